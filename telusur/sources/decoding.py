@@ -1,0 +1,182 @@
+"""Bytes to text: the one place that decides on an encoding and mends line ends."""
+
+import codecs
+import os
+import re
+from collections.abc import Iterable, Iterator
+
+from telusur.errors import SettingError, SourceError
+from telusur.sources import limits
+from telusur.sources.notices import Notes
+
+# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_ANY_MARK = tuple(mark for mark, _ in _MARKS)
+# Windows reads the five bytes that cp1252 leaves undefined as their Latin-1 selves.
+_CP1252 = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+_ESCAPED_TO_CP1252 = {0xDC00 + byte: _CP1252[byte] for byte in range(128, 256)}
+_SURROGATE = re.compile("[\ud800-\udfff]")
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_LINE_END = re.compile(r"\r\r\n|\r\n?")
+
+
+def check_encoding(encoding: str) -> None:
+    try:
+        b"test".decode(encoding, "replace")
+    except (LookupError, ValueError):
+        raise SettingError(
+            f"There is no text encoding {encoding[:60]!r}. Give one such as utf-8, utf-16, cp1252 or latin-1."
+        ) from None
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that a byte-order mark states, or that the zero bytes of UTF-16 give away."""
+    if head.startswith(_ANY_MARK):
+        return next(name for mark, name in _MARKS if head.startswith(mark))
+    head = head[:2048]
+    if 0 in head:
+        even, odd = head[::2].count(0), head[1::2].count(0)
+        if max(even, odd) > max(len(head) // 8, 4 * min(even, odd)):
+            return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def is_binary(opening: str) -> bool:
+    """Whether the decoded start of a file holds more control characters than any text does."""
+    return _CONTROL.search(opening) is not None and len(_CONTROL.findall(opening)) > max(2, len(opening) // 50)
+
+
+def unix_lines(text: str) -> str:
+    """CR LF, a bare CR, and the CR CR LF of a file converted twice all become LF."""
+    return _LINE_END.sub("\n", text) if "\r" in text else text
+
+
+def without_surrogates(text: str) -> str:
+    """Half a surrogate pair cannot be stored or printed, so it becomes the replacement character."""
+    if text.isascii() or not _SURROGATE.search(text):
+        return text
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
+def printable_path(path: str) -> str:
+    r"""Bytes of a file name that are not UTF-8 are spelled `\xe9`, which keeps different names different."""
+    if path.isascii() or not _SURROGATE.search(path):
+        return path
+    return os.fsencode(path).decode("utf-8", "backslashreplace")
+
+
+def decode_unmarked(data: bytes, notes: Notes) -> str:
+    """UTF-8 if it is valid, else cp1252. In a mixture, as when files were joined, each part is read as what it is."""
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        escaped = data.decode("utf-8", "surrogateescape")
+    valid = data.decode("utf-8", "ignore")
+    stray = len(escaped) - len(valid)
+    multibyte = len(valid) - len(valid.encode("ascii", "ignore"))
+    # A few pairs of cp1252 characters, such as É followed by ”, are valid UTF-8 by chance.
+    if multibyte * 4 < stray:
+        notes.add("info", "Not UTF-8, so read as cp1252 (Western Windows). If letters look wrong, give --encoding.")
+        return codecs.charmap_decode(data, "strict", _CP1252)[0]
+    notes.add("warning", "Some bytes are not UTF-8, and were read as cp1252. Save it as UTF-8, or give --encoding.")
+    return escaped.translate(_ESCAPED_TO_CP1252)
+
+
+def choose_encoding(head: bytes, wanted: str | None) -> str | None:
+    """None stands for UTF-8 or cp1252. A byte-order mark outranks `wanted`, which may be meant for other files."""
+    if wanted is None or head.startswith(_ANY_MARK):
+        return marked_encoding(head)
+    name = codecs.lookup(wanted).name
+    if name in ("utf-16", "utf-32"):
+        return f"{name}-be" if head.startswith(b"\0") else f"{name}-le"
+    return name
+
+
+def decode_whole(data: bytes, encoding: str | None, notes: Notes) -> str:
+    if encoding is None:
+        return _tidy(decode_unmarked(data, notes))
+    return "".join(decode_blocks([data], encoding, notes))
+
+
+def decode_blocks(blocks: Iterable[bytes], encoding: str | None, notes: Notes) -> Iterator[str]:
+    """The text of a stream, in pieces of about the same size."""
+    held = ""
+    for piece in _unmarked(blocks, notes) if encoding is None else _stated(blocks, encoding, notes):
+        text = held + piece
+        # The LF that belongs to a final CR or CR CR is in the next block.
+        cut = max(len(text.rstrip("\r")), len(text) - 2)
+        held = text[cut:]
+        yield _tidy(text[:cut])
+    yield unix_lines(held)
+
+
+def _tidy(text: str) -> str:
+    # Joined files have marks in the middle, and DOS editors end a file with Ctrl-Z.
+    return unix_lines(text).replace("\ufeff", "").replace("\x1a", "")
+
+
+def _unmarked(blocks: Iterable[bytes], notes: Notes) -> Iterator[str]:
+    held = b""
+    for block in blocks:
+        data = held + block
+        # A character may go on in the next block, so the last one waits if it is not ASCII.
+        leads = [at for at in range(max(len(data) - 3, 0), len(data)) if data[at] >= 0xC0]
+        cut = leads[-1] if leads and data[-1] >= 0x80 else len(data)
+        held = data[cut:]
+        yield decode_unmarked(data[:cut], notes)
+    yield decode_unmarked(held, notes)
+
+
+def _stated(blocks: Iterable[bytes], encoding: str, notes: Notes) -> Iterator[str]:
+    decoder = codecs.getincrementaldecoder(encoding)()
+
+    def decode(block: bytes, final: bool) -> str:
+        state = decoder.getstate()
+        try:
+            text = decoder.decode(block, final)
+        except UnicodeError:
+            notes.add("warning", f"Some bytes are not {encoding}, and became U+FFFD. Give the right --encoding.")
+            decoder.setstate(state)
+            decoder.errors = "replace"
+            text = decoder.decode(block, final)
+        return without_surrogates(text)
+
+    for block in blocks:
+        yield decode(block, False)
+    yield decode(b"", True)
+
+
+def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
+    """The text of a file such as a list of topics or stop words, with LF line ends."""
+    if encoding is not None:
+        check_encoding(encoding)
+    name = printable_path(os.fspath(path))
+    if os.path.isdir(path):
+        raise SourceError(f"{name} is a folder. Give a file in it.")
+    data = bytearray()
+    try:
+        with open(path, "rb") as stream:
+            while block := stream.read(limits.MB):
+                data += block
+                if len(data) > limits.WHOLE_FILE:
+                    raise limits.too_large(name, limits.WHOLE_FILE)
+    except FileNotFoundError:
+        raise SourceError(f"There is no file {name}. Check its name and folder.") from None
+    except OSError as error:
+        raise SourceError(f"{name} cannot be read: {error.strerror}. Check its name and permissions.") from None
+    chosen = choose_encoding(bytes(data[:2048]), encoding)
+    if chosen is not None:
+        try:
+            data.decode(chosen)
+        except UnicodeError:
+            raise SourceError(f"{name} is not valid {chosen}. Save it as UTF-8.") from None
+    text = decode_whole(bytes(data), chosen, Notes(name))
+    if is_binary(text[:2048]):
+        raise SourceError(f"{name} is not a text file. Save it as plain text in UTF-8.")
+    return text

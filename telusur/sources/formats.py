@@ -1,0 +1,45 @@
+"""The registry of file formats. A new format is a `Format` in a module of its own, and an entry here."""
+
+from telusur.errors import SourceError
+from telusur.sources import jsonfiles, markdown, plain, smart, trec, webpage
+from telusur.sources.decoding import is_binary
+from telusur.sources.filetypes import NOT_DOCUMENTS, SAVE_AS, extension
+from telusur.sources.source import Format, Source
+
+FORMATS: tuple[Format, ...] = (
+    plain.FORMAT,
+    markdown.FORMAT,
+    webpage.FORMAT,
+    jsonfiles.FORMAT,
+    smart.FORMAT,
+    trec.FORMAT,
+)
+
+_BY_EXTENSION = {ending: format_ for format_ in FORMATS for ending in format_.extensions}
+_BY_CONTENTS = [(format_.recognises, format_) for format_ in FORMATS if format_.recognises]
+
+
+def choose_format(source: Source) -> Format:
+    """The extension decides, unless it is unknown or as vague as `.txt`, or a binary format claims the file."""
+    ending = extension(source.name)
+    named = _BY_EXTENSION.get(ending)
+    if ending in NOT_DOCUMENTS:
+        raise SourceError(f"{NOT_DOCUMENTS[ending]} are not indexed. Give files in: {_names()}.")
+    vague = named is None or named is plain.FORMAT
+    for recognises, format_ in _BY_CONTENTS:
+        if (vague or format_.binary) and recognises(source):
+            return format_
+    if ending in SAVE_AS:
+        raise SourceError(f"Files of type .{ending} are not supported. Save it as {SAVE_AS[ending]}.")
+    if named is None:
+        raise SourceError(
+            f"Files of type .{ending} are not supported. If it is plain text, rename it to .txt; "
+            f"if not, save it as one of: {_names()}."
+        )
+    if not named.binary and is_binary(source.opening):
+        raise SourceError("It holds binary data, not text. Check its extension, or give --encoding.")
+    return named
+
+
+def _names() -> str:
+    return ", ".join(format_.name for format_ in FORMATS)

@@ -1,0 +1,75 @@
+"""Markdown, read as the page that it renders to, with YAML front matter."""
+
+import re
+from functools import cache
+from typing import TYPE_CHECKING
+
+from telusur.document import Document
+from telusur.sources.columns import choose_columns
+from telusur.sources.options import ReadOptions
+from telusur.sources.rows import Layout, storable
+from telusur.sources.source import Format, Source
+from telusur.sources.titles import without_title
+from telusur.sources.webpage import parse_page
+
+if TYPE_CHECKING:
+    from markdown_it import MarkdownIt
+
+_FRONT_MATTER = re.compile(r"---[ \t]*\n(.{0,20000}?)\n(?:---|\.\.\.)[ \t]*(?:\n|\Z)", re.DOTALL)
+_KEY = re.compile(r"[\w-]+:\s")
+_OPENING_HEADING = re.compile(r"<h[1-6]>(.*?)</h[1-6]>", re.DOTALL)
+# Prose that mentions one of these tags would otherwise hide the rest of the file.
+_SWALLOWING = re.compile(r"<(title|script|style|textarea|template|select|iframe|noscript|svg)\b", re.IGNORECASE)
+
+
+@cache
+def _renderer() -> "MarkdownIt":
+    from markdown_it import MarkdownIt
+
+    # With `breaks`, lines stay lines, which a split pattern relies on.
+    return MarkdownIt("commonmark", {"breaks": True}).enable(["table", "strikethrough"])
+
+
+def _front_matter(text: str, source: Source) -> tuple[dict[str, object], str]:
+    found = _FRONT_MATTER.match(text)
+    if found is None:
+        return {}, text
+    import yaml
+
+    try:
+        # This loader builds nothing but strings, lists and mappings.
+        matter = yaml.load(found[1], yaml.BaseLoader)
+    except (yaml.YAMLError, RecursionError):
+        if _KEY.match(found[1]):
+            source.notes.add("warning", "The front matter is not valid YAML, so it is read as text. Quote its values.")
+        return {}, text
+    if not isinstance(matter, dict):
+        return {}, text
+    return {name: _flat(value) for name, value in matter.items()}, text[found.end() :]
+
+
+def _flat(value: object, depth: int = 2) -> object:
+    """Only the top levels are kept, because aliases can make a few lines of YAML stand for gigabytes."""
+    if isinstance(value, dict):
+        value = value.get("name", list(value.values()))
+    if not isinstance(value, list):
+        return value if isinstance(value, str) else ""
+    items = [_flat(item, depth - 1) for item in value[:100]] if depth else []
+    return items if depth == 2 else ", ".join(map(str, items))[:1000]
+
+
+def read(source: Source) -> list[Document]:
+    matter, body = _front_matter(source.text().lstrip("\n"), source)
+    html = _renderer().render(body)
+    lowered = html.lower()
+    html = _SWALLOWING.sub(lambda tag: tag[0] if f"</{tag[1].lower()}" in lowered else f"&lt;{tag[1]}", html)
+    page = parse_page(html, source.name)
+    columns = choose_columns(list(matter), [matter], ReadOptions(), guess=False)
+    stated = Layout(columns._replace(id=None, links=None, urls=()), source.path).document(matter, source.name)
+    opening = _OPENING_HEADING.match(html)
+    title = stated.title or (parse_page(f"<h1>{opening[1]}</h1>", "").heading if opening else page.heading)
+    text = "\n\n".join(filter(None, (stated.text, without_title(page.text, title))))
+    return [storable(stated._replace(text=text, title=title, links=page.links))] if title or text else []
+
+
+FORMAT = Format("Markdown", ("md", "markdown", "mdown", "rmd", "qmd"), read)

@@ -1,0 +1,49 @@
+"""What readers have to say about a file, with repeats folded into one notice."""
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+Kind = Literal["skipped", "warning", "info"]
+PLACES_SHOWN = 5
+
+
+class Notice(NamedTuple):
+    """`skipped`: the file gave no documents. `warning`: a part was bad or ambiguous. `info`: a choice was made."""
+
+    kind: Kind
+    source: str
+    message: str
+
+
+Report = Callable[[Notice], None]
+
+
+class Notes:
+    """Collects the notices of one source until it has been read."""
+
+    __slots__ = ("_counts", "_places", "source")
+
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self._places: dict[tuple[Kind, str, str], list[int]] = {}
+        self._counts: dict[tuple[Kind, str, str], int] = {}
+
+    def add(self, kind: Kind, message: str) -> None:
+        self._places.setdefault((kind, "", message), [])
+
+    def warn_at(self, unit: str, place: int, message: str) -> None:
+        """Warn about one line, row or page. Equal messages become one notice that lists the first few places."""
+        key: tuple[Kind, str, str] = ("warning", unit, message)
+        places = self._places.setdefault(key, [])
+        self._counts[key] = self._counts.get(key, 0) + 1
+        if len(places) < PLACES_SHOWN:
+            places.append(place)
+
+    def send(self, report: Report) -> None:
+        for key, places in self._places.items():
+            kind, unit, message = key
+            if places:
+                count = self._counts[key]
+                more = f" and {count - len(places):,} more" if count > len(places) else ""
+                message = f"{unit}{'s' if count > 1 else ''} {', '.join(map(str, places))}{more}: {message}"
+            report(Notice(kind, self.source, message))

@@ -1,0 +1,78 @@
+"""Documents from the records that a Python program hands over."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from telusur.document import Document
+from telusur.errors import SourceError
+from telusur.sources import limits
+from telusur.sources.columns import choose_columns, listed
+from telusur.sources.notices import Notes
+from telusur.sources.options import ReadOptions
+from telusur.sources.rows import Layout, as_text, storable
+
+Record = Mapping[str, Any] | Document
+_EXAMPLE = "such as {'id': 'd1', 'text': '...'}"
+
+
+def given_documents(records: Iterable[Record], options: ReadOptions, notes: Notes) -> Iterator[Document]:
+    layouts: dict[tuple[str, ...], Layout] = {}
+    for position, record in enumerate(records, 1):
+        if isinstance(record, Document):
+            document = _checked(record, position)
+        elif isinstance(record, Mapping):
+            row = {str(name): value for name, value in record.items()}
+            names = tuple(row)
+            if names not in layouts:
+                layouts[names] = _layout(row, position, options, notes)
+            layout = layouts[names]
+            for name in layout.columns.text:
+                if isinstance(row[name], bytes | bytearray | Mapping):
+                    raise SourceError(f"Record {position} has {type(row[name]).__name__} as its text. Give a string.")
+            document = layout.document(row, str(position))
+        else:
+            raise SourceError(f"Record {position} is of type {type(record).__name__}. Give a mapping {_EXAMPLE}.")
+        if len(document.text) > limits.DOCUMENT:
+            raise limits.too_large(f"Record {position}", limits.DOCUMENT)
+        yield storable(document)
+
+
+def _layout(row: Mapping[str, object], position: int, options: ReadOptions, notes: Notes) -> Layout:
+    names = list(row)
+    if options.title not in row or options.author not in row:
+        # Not every record need have a title or an author.
+        absent = {role: None for role in ("title", "author") if getattr(options, role) not in row}
+        for role in absent:
+            if wanted := getattr(options, role):
+                notes.add("info", f"Some records have no {wanted!r} key to take the {role} from.")
+        options = replace(options, **absent)
+    try:
+        columns = choose_columns(names, [], options, guess=False)
+    except SourceError as error:
+        raise SourceError(f"Record {position}: {error}") from None
+    if not columns.text:
+        columns = columns._replace(text=choose_columns(names, [row], options, guess=False).text)
+    if not columns.text:
+        raise SourceError(f"Record {position} has no 'text' key, only: {listed(names)}. Give a mapping {_EXAMPLE}.")
+    if not columns.is_standard():
+        notes.add("info", columns.describe(()))
+    return Layout(columns, "")
+
+
+def _checked(document: Document, position: int) -> Document:
+    """A Document's types are not enforced when it is made, and a number as an id or a link is an easy slip."""
+    id_, text, title, authors, links, fields, source = document
+    return Document(
+        as_text(id_) or str(position),
+        as_text(text),
+        as_text(title),
+        _texts(authors),
+        _texts(links),
+        {str(name): as_text(value) for name, value in fields.items()},
+        as_text(source),
+    )
+
+
+def _texts(values: Iterable[object]) -> tuple[str, ...]:
+    return (values,) if isinstance(values, str) and values else tuple(map(as_text, values))

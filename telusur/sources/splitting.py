@@ -1,0 +1,51 @@
+"""Cut a long document into passages."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+
+from telusur.document import Document
+from telusur.errors import SettingError
+from telusur.sources.notices import Notes
+
+PART_OF = "part of"
+# Nobody wraps lines at more than 160 characters, so a longer line is a whole paragraph.
+_PARAGRAPH = re.compile(r"\n(?:[^\S\n]*\n|(?<=[^\n]{161}\n))")
+_WORD = re.compile(r"[^\W_]")
+
+
+@lru_cache(maxsize=16)
+def boundary(split: str) -> re.Pattern[str]:
+    """The pattern that matches where a passage starts."""
+    if split.lower() == "paragraph":
+        return _PARAGRAPH
+    advice = r"Give 'paragraph', or a regular expression for the start of a passage, such as '^Pasal \d+'."
+    try:
+        pattern = re.compile(split, re.MULTILINE)
+    except (re.error, OverflowError, RecursionError) as error:
+        raise SettingError(f"The split pattern cannot be read: {error}. {advice}") from None
+    inside_a_word = pattern.match("qq", 1)
+    if inside_a_word and not inside_a_word.group():
+        raise SettingError(f"The split pattern matches between any two letters. {advice}")
+    return pattern
+
+
+def passages(documents: Iterator[Document], split: str, notes: Notes) -> Iterator[Document]:
+    """Only the first passage has the title and the links, so splitting changes no word's count in the collection.
+
+    Every passage names the title in its `part of` field, which is shown and not searched.
+    """
+    pattern = boundary(split)
+    seen = matched = False
+    for document in documents:
+        whole = document.text
+        starts = [match.start() for match in pattern.finditer(whole)]
+        seen, matched = True, matched or bool(starts)
+        pieces = (whole[start:end] for start, end in zip([0, *starts], [*starts, len(whole)], strict=True))
+        texts = [piece.strip() for piece in pieces if _WORD.search(piece)] or [whole]
+        fields = {PART_OF: document.title, **document.fields} if document.title else dict(document.fields)
+        yield document._replace(id=f"{document.id}#1", text=texts[0], fields=fields)
+        for number, text in enumerate(texts[1:], 2):
+            yield Document(f"{document.id}#{number}", text, "", document.authors, (), dict(fields), document.source)
+    if seen and not matched:
+        notes.add("info", f"--split '{split}' found no place to cut, so each document is one passage.")
