@@ -24,6 +24,8 @@ URL = ("url", "link", "tautan", "uri", "permalink", "href", "source", "sumber")
 _KNOWN = frozenset((*ID, *SERIAL, *TITLE, "text", *BODY, *PROSE, *AUTHOR, *URL, "links"))
 _WORDS = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 _WORD = re.compile(r"(?<!\S)\W*[^\W\d_]{2}")
+_CODE = re.compile(r"(?=.*\d)[\w./-]{1,60}")
+_LETTER = re.compile(r"[^\W\d_]")
 # `title_id` and `jumlah_teks` are about the title and the text, and hold neither.
 _ABOUT = frozenset({"id", "url", "link", "len", "length", "count", "type", "jumlah", "panjang", "jenis", "kode"})
 
@@ -106,9 +108,13 @@ def choose_columns(names: Sequence[str], sample: Sequence[Row], options: ReadOpt
 
 
 def with_guesses(columns: Columns, names: Sequence[str], sample: Sequence[Row]) -> Columns:
-    """Where no name helps, a first column of distinct codes is the id, and one of distinct phrases the title."""
-    if columns.id is None and names[0] not in columns.used() and _is_key(names[0], sample):
-        columns = columns._replace(id=names[0])
+    """Where no name helps, a column of distinct codes is the id, and one of distinct phrases the title."""
+    if columns.id is None:
+        coded = (name for name in names if all(_CODE.fullmatch(str(row.get(name, ""))) for row in sample))
+        keys = [name for name in coded if name not in columns.used() and _is_key(name, sample)]
+        # A column of plain numbers is as likely to be years or prices, unless it comes first.
+        likely = (name for name in keys if name == names[0] or _LETTER.search(str(sample[0].get(name))))
+        columns = columns._replace(id=next(likely, None))
     if columns.title is None:
         for name in names:
             distinct = len({str(row.get(name)) for row in sample}) > 0.9 * len(sample)
@@ -133,7 +139,7 @@ def _is_key(name: str, sample: Sequence[Row]) -> bool:
     return len(set(values)) == len(values) > len(sample) / 2 and not any(" " in value for value in values)
 
 
-def _find(names: Sequence[str], wanted: str) -> str | None:
+def find_column(names: Sequence[str], wanted: str) -> str | None:
     if wanted in names:
         return wanted
     plain = plain_name(wanted)
@@ -143,7 +149,7 @@ def _find(names: Sequence[str], wanted: str) -> str | None:
 def _given(names: Sequence[str], wanted: str | None) -> str | None:
     if not wanted:
         return None
-    found = _find(names, wanted)
+    found = find_column(names, wanted)
     if found is None:
         raise SourceError(f"There is no column {wanted.strip()[:60]!r}. Choose one of: {listed(names)}.")
     return found

@@ -23,6 +23,9 @@ _CP1252 = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte
 _ESCAPED_TO_CP1252 = {0xDC00 + byte: _CP1252[byte] for byte in range(128, 256)}
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_CHARSET = re.compile(rb"""<(?:meta\s[^<>]*?charset|\?xml\s[^<>]*?encoding)\s*=\s*["']?([\w-]+)""", re.IGNORECASE)
+# Western text has an accent here and there. Another code page read as cp1252 gives runs of them, or undefined bytes.
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
 _LINE_END = re.compile(r"\r\r\n|\r\n?")
 
 
@@ -44,6 +47,23 @@ def marked_encoding(head: bytes) -> str | None:
         even, odd = head[::2].count(0), head[1::2].count(0)
         if max(even, odd) > max(len(head) // 8, 4 * min(even, odd)):
             return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def declared_encoding(head: bytes) -> str | None:
+    """The encoding that HTML or XML states, unless detection handles it or the file is now valid UTF-8."""
+    declared = _CHARSET.search(head[:4096])
+    if declared is None:
+        return None
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        try:
+            name = codecs.lookup(declared[1].decode()).name
+            b"test".decode(name, "replace")
+        except (LookupError, ValueError):
+            return None
+        return None if name.startswith("utf") or name in ("ascii", "iso8859-1", "cp1252") else name
     return None
 
 
@@ -82,7 +102,10 @@ def decode_unmarked(data: bytes, notes: Notes) -> str:
     multibyte = len(valid) - len(valid.encode("ascii", "ignore"))
     # A few pairs of cp1252 characters, such as É followed by ”, are valid UTF-8 by chance.
     if multibyte * 4 < stray:
-        notes.add("info", "Not UTF-8, so read as cp1252 (Western Windows). If letters look wrong, give --encoding.")
+        if _NOT_WESTERN.search(data):
+            notes.add("warning", "Not UTF-8, and it looks wrong as cp1252. Give --encoding, such as cp1256 or gbk.")
+        else:
+            notes.add("info", "Not UTF-8, so read as cp1252 (Western Windows). If letters look wrong, give --encoding.")
         return codecs.charmap_decode(data, "strict", _CP1252)[0]
     notes.add("warning", "Some bytes are not UTF-8, and were read as cp1252. Save it as UTF-8, or give --encoding.")
     return escaped.translate(_ESCAPED_TO_CP1252)

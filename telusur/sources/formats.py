@@ -1,7 +1,7 @@
 """The registry of file formats. A new format is a `Format` in a module of its own, and an entry here."""
 
 from telusur.errors import SourceError
-from telusur.sources import jsonfiles, markdown, plain, smart, trec, webpage
+from telusur.sources import delimited, jsonfiles, markdown, pdf, plain, smart, trec, webpage, word, workbook
 from telusur.sources.decoding import is_binary
 from telusur.sources.filetypes import NOT_DOCUMENTS, SAVE_AS, extension
 from telusur.sources.source import Format, Source
@@ -10,6 +10,10 @@ FORMATS: tuple[Format, ...] = (
     plain.FORMAT,
     markdown.FORMAT,
     webpage.FORMAT,
+    pdf.FORMAT,
+    word.FORMAT,
+    delimited.FORMAT,
+    workbook.FORMAT,
     jsonfiles.FORMAT,
     smart.FORMAT,
     trec.FORMAT,

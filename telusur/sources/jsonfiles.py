@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import zip_longest
 from typing import Any
 
@@ -31,19 +32,19 @@ def read(source: Source) -> Iterator[Document]:
 
 def _is_line_by_line(preview: str) -> bool:
     """Decided by the contents, because each of the two formats is often saved under the other's extension."""
-    lines = [line for line in preview.lstrip().split("\n", 20)[:20] if line.strip()]
-    if not lines or lines[0].strip() in ("{", "[") or lines[0].startswith("[{"):
+    lines = [line.strip(" \t\x1e,") for line in preview.lstrip().split("\n", 20)[:20] if line.strip()]
+    if not lines or lines[0].startswith("[") or lines[0].endswith(("[", "{")):
         return False
-    whole = sum(line.lstrip(" \t\x1e").startswith(("{", '"')) and line.rstrip(", \t")[-1:] in '}"' for line in lines)
     if len(lines) > 1:
-        return whole >= len(lines) / 2 and any(line.lstrip(" \t\x1e").startswith("{") for line in lines[1:])
+        objects = sum(line.startswith("{") for line in lines)
+        return objects >= len(lines) / 2 and any(line.startswith("{") and line.endswith("}") for line in lines)
     # One line that fills the preview is a long first record if it has text of its own.
-    return not whole and re.match(r'\{[^{\[]*"text"\s*:\s*"', lines[0]) is not None
+    return re.match(r'\{[^{\[]*"text"\s*:\s*"', lines[0]) is not None
 
 
-def _values(text: str) -> Iterator[Any]:
+def _values(text: str, at: int = 0) -> Iterator[Any]:
     """Each JSON value of a text that may hold several."""
-    at, escaped = 0, _ESCAPED_SURROGATE.search(text)
+    escaped = _ESCAPED_SURROGATE.search(text)
     while (between := _BETWEEN_VALUES.match(text, at)) and between.end() < len(text):
         value, at = _EXACT.raw_decode(text, between.end())
         yield json.loads(without_surrogates(json.dumps(value, ensure_ascii=False))) if escaped else value
@@ -58,7 +59,7 @@ def _line_records(source: Source) -> Iterator[tuple[int, Row | None]]:
         except JSONDecodeError:
             row = None
         # The fast parser rewrites fractions and refuses anything irregular; those lines get the careful one.
-        if type(row) is dict and (_PLAIN.issuperset(map(type, row.values())) or not _has_fraction(row)):
+        if type(row) is dict and (_PLAIN.issuperset(map(type, row.values())) or not _may_hold_fraction(row)):
             yield number, row
             continue
         try:
@@ -69,7 +70,7 @@ def _line_records(source: Source) -> Iterator[tuple[int, Row | None]]:
             yield number, None
 
 
-def _has_fraction(row: dict[str, Any]) -> bool:
+def _may_hold_fraction(row: dict[str, Any]) -> bool:
     for value in row.values():
         if type(value) is float or type(value) is dict:
             return True
@@ -97,9 +98,14 @@ def _whole_records(source: Source) -> Iterator[tuple[int, Row | None]]:
                 yield number, _record(item, "Record", number, source)
     except json.JSONDecodeError as error:
         cause = f"{error.msg.removesuffix(' at')} at line {error.lineno}, column {error.colno}"
-        if not number:
-            raise SourceError(f"It is not valid JSON: {cause}. Correct that place.") from None
-        source.notes.add("warning", f"The rest is left out, because it is not valid JSON: {cause}.")
+        if not number and text.lstrip().startswith("["):
+            # A list that breaks off still has whole records before the break.
+            with suppress(ValueError):
+                for number, item in enumerate(_values(text, text.index("[") + 1), 1):
+                    if not isinstance(item, dict):
+                        break
+                    yield number, item
+        raise SourceError(f"It is not valid JSON: {cause}. Correct that place.") from None
     except RecursionError:
         raise SourceError("Its JSON is nested too deeply. Save it as a list of flat records.") from None
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _FRONT_MATTER = re.compile(r"---[ \t]*\n(.{0,20000}?)\n(?:---|\.\.\.)[ \t]*(?:\n|\Z)", re.DOTALL)
 _KEY = re.compile(r"[\w-]+:\s")
+_HEADING_TAG = re.compile(r"<h([1-6])>")
 _OPENING_HEADING = re.compile(r"<h[1-6]>(.*?)</h[1-6]>", re.DOTALL)
 # Prose that mentions one of these tags would otherwise hide the rest of the file.
 _SWALLOWING = re.compile(r"<(title|script|style|textarea|template|select|iframe|noscript|svg)\b", re.IGNORECASE)
@@ -68,7 +69,11 @@ def read(source: Source) -> list[Document]:
     stated = Layout(columns._replace(id=None, links=None, urls=()), source.path).document(matter, source.name)
     opening = _OPENING_HEADING.match(html)
     title = stated.title or (parse_page(f"<h1>{opening[1]}</h1>", "").heading if opening else page.heading)
-    text = "\n\n".join(filter(None, (stated.text, without_title(page.text, title))))
+    visible = page.text
+    if "#" in (source.options.split or ""):
+        # A pattern such as '^## ' needs the heading marks that rendering took away.
+        visible = parse_page(_HEADING_TAG.sub(lambda tag: f"{tag[0]}{'#' * int(tag[1])} ", html), "").text
+    text = "\n\n".join(filter(None, (stated.text, without_title(visible, title))))
     return [storable(stated._replace(text=text, title=title, links=page.links))] if title or text else []
 
 

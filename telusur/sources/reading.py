@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from telusur.document import Document
 from telusur.errors import SourceError
 from telusur.sources.formats import choose_format
-from telusur.sources.notices import Notes, Report
+from telusur.sources.notices import Notes, Notice, Report
 from telusur.sources.options import ReadOptions
 from telusur.sources.records import Record, given_documents
 from telusur.sources.source import Progress, Source
@@ -43,8 +43,9 @@ def read_file(
     if progress and (unread := file.size - (source.consumed if source else 0)) > 0:
         progress(unread)
     if not count:
-        notes.add("skipped", fault or "It holds no text to index.")
-    elif fault:
+        report(Notice("skipped", file.name, fault or "It holds no text to index."))
+        return
+    if fault:
         notes.add("warning", f"Reading stopped after document {count:,}. {fault}")
     notes.send(report)
 

@@ -7,7 +7,7 @@ from typing import Any
 from telusur.document import Document
 from telusur.errors import SourceError
 from telusur.sources import limits
-from telusur.sources.columns import choose_columns, listed
+from telusur.sources.columns import choose_columns, find_column, listed
 from telusur.sources.notices import Notes
 from telusur.sources.options import ReadOptions
 from telusur.sources.rows import Layout, as_text, storable
@@ -27,9 +27,9 @@ def given_documents(records: Iterable[Record], options: ReadOptions, notes: Note
             if names not in layouts:
                 layouts[names] = _layout(row, position, options, notes)
             layout = layouts[names]
-            for name in layout.columns.text:
-                if isinstance(row[name], bytes | bytearray | Mapping):
-                    raise SourceError(f"Record {position} has {type(row[name]).__name__} as its text. Give a string.")
+            value = row[layout.columns.text[0]]
+            if isinstance(value, bytes | bytearray | Mapping) or all(row[name] is None for name in layout.columns.text):
+                raise SourceError(f"Record {position} has {type(value).__name__} as its text. Give a string.")
             document = layout.document(row, str(position))
         else:
             raise SourceError(f"Record {position} is of type {type(record).__name__}. Give a mapping {_EXAMPLE}.")
@@ -40,19 +40,17 @@ def given_documents(records: Iterable[Record], options: ReadOptions, notes: Note
 
 def _layout(row: Mapping[str, object], position: int, options: ReadOptions, notes: Notes) -> Layout:
     names = list(row)
-    if options.title not in row or options.author not in row:
-        # Not every record need have a title or an author.
-        absent = {role: None for role in ("title", "author") if getattr(options, role) not in row}
-        for role in absent:
-            if wanted := getattr(options, role):
-                notes.add("info", f"Some records have no {wanted!r} key to take the {role} from.")
-        options = replace(options, **absent)
+    # Not every record need have a title or an author.
+    if options.title and find_column(names, options.title) is None:
+        notes.add("info", f"Some records have no {options.title!r} key, and so no title.")
+        options = replace(options, title=None)
+    if options.author and find_column(names, options.author) is None:
+        notes.add("info", f"Some records have no {options.author!r} key, and so no author.")
+        options = replace(options, author=None)
     try:
-        columns = choose_columns(names, [], options, guess=False)
+        columns = choose_columns(names, [row], options, guess=False)
     except SourceError as error:
         raise SourceError(f"Record {position}: {error}") from None
-    if not columns.text:
-        columns = columns._replace(text=choose_columns(names, [row], options, guess=False).text)
     if not columns.text:
         raise SourceError(f"Record {position} has no 'text' key, only: {listed(names)}. Give a mapping {_EXAMPLE}.")
     if not columns.is_standard():

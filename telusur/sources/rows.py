@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
+from typing import Never, TypeVar
 
 from telusur.document import Document
 from telusur.errors import SourceError
@@ -13,6 +14,7 @@ from telusur.sources.options import ReadOptions
 from telusur.sources.source import Source
 from telusur.sources.titles import one_line
 
+T = TypeVar("T")
 SAMPLE = 200
 WEB_ADDRESS = re.compile(r"https?://\S+", re.IGNORECASE)
 _BETWEEN_AUTHORS = re.compile(r"[;|\n]")
@@ -71,6 +73,24 @@ class Layout:
         return Document(id_ if id_.strip() else fallback_id, text, title, authors, links, fields, source)
 
 
+def sampled(rows: Iterator[T]) -> tuple[list[T], Iterator[T]]:
+    """The first rows, and the rest. If the file breaks among the first, the rest raises, so that they are kept."""
+    first: list[T] = []
+    try:
+        for row in islice(rows, SAMPLE):
+            first.append(row)
+    except SourceError as error:
+        if not first:
+            raise
+        return first, _raising(error)
+    return first, rows
+
+
+def _raising(error: SourceError) -> Iterator[Never]:
+    yield from ()
+    raise error
+
+
 def table_columns(names: Sequence[str], sample: Sequence[Row], options: ReadOptions) -> Columns:
     columns = choose_columns(names, sample, options)
     if not columns.text and columns.title is None:
@@ -80,7 +100,7 @@ def table_columns(names: Sequence[str], sample: Sequence[Row], options: ReadOpti
 
 def record_documents(records: Iterator[tuple[int, Row | None]], unit: str, source: Source) -> Iterator[Document]:
     """Documents from numbered JSON records, whose keys may differ. None stands for one that could not be parsed."""
-    first = list(islice(records, SAMPLE))
+    first, records = sampled(records)
     sample = [row for _, row in first if row]
     names = list(dict.fromkeys(chain.from_iterable(sample)))
     if not names:

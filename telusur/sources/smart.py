@@ -11,7 +11,7 @@ from telusur.sources.source import Format, Source
 from telusur.sources.titles import one_line
 
 _MARKER = re.compile(r"\.(?:I(?:[ \t]+(\S+)|(\d+))?|([A-Z])|([TAWKB])[ \t]+(\S.*?))\s*")
-_START = re.compile(r"(?:^|[\r\n])\.I[ \t]*\S+\s*[\r\n]\.[A-Z]\s")
+_START = re.compile(r"(?:[^\r\n]+[\r\n]+){0,2}?\.I[ \t]*\S+\s*[\r\n]\.[A-Z]\s")
 _BOOLEAN_TOPICS = re.compile(r"#(default_ct|q\d+)\s*=")
 _REFERENCE = re.compile(r"^[ \t]*(\d+)[ \t]+(\d+)[ \t]+\d+[ \t]*$", re.MULTILINE)
 _FIELD_NAMES = {"B": "published", "N": "entry", "C": "categories"}
@@ -91,7 +91,7 @@ def _references(preview: str) -> Iterator[tuple[str, str]]:
 
 def _recognises(source: Source) -> object:
     opening = source.opening
-    return (".I" in opening and _START.search(opening)) or (opening[:1] == "#" and _BOOLEAN_TOPICS.match(opening))
+    return (".I" in opening and _START.match(opening)) or (opening[:1] == "#" and _BOOLEAN_TOPICS.match(opening))
 
 
 FORMAT = Format("SMART", ("smart",), read, _recognises)

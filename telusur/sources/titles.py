@@ -1,6 +1,7 @@
 """Move a title out of the text, because both are searched and no word should count twice."""
 
 import re
+from unicodedata import normalize
 
 from telusur.document import Document
 from telusur.sources.source import Source
@@ -27,11 +28,11 @@ def stated(value: str | None) -> str:
 
 
 def without_title(text: str, title: str) -> str:
-    """The text less the first lines near its start that say just what the title says."""
+    """The text less the first line, or run of lines, that says just what the title says."""
     if not title or len(title) > 5 * LONGEST:
         return text
-    words = r"\s+".join(map(re.escape, title.split()))
-    found = re.search(rf"^[^\S\n]*{words}[^\S\n]*$\n*", text[:4000], re.IGNORECASE | re.MULTILINE)
+    forms = (r"\s+".join(map(re.escape, normalize(form, title).split())) for form in ("NFC", "NFD"))
+    found = re.search(rf"^(?:#+ )?[^\S\n]*(?:{'|'.join(forms)})[^\S\n]*$\n*", text, re.IGNORECASE | re.MULTILINE)
     return (text[: found.start()] + text[found.end() :]).strip() if found else text
 
 

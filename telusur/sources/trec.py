@@ -7,6 +7,7 @@ from typing import NamedTuple
 from telusur.document import Document
 from telusur.errors import SourceError
 from telusur.sources import limits
+from telusur.sources.decoding import declared_encoding
 from telusur.sources.rows import WEB_ADDRESS
 from telusur.sources.source import Format, Source
 from telusur.sources.titles import one_line
@@ -111,6 +112,7 @@ def _plain(text: str) -> str:
 def read(source: Source) -> Iterator[Document]:
     if _TOPIC.search(source.opening) and not _DOCUMENT.search(source.opening):
         raise SourceError("It holds topics, not documents. Give it to `telusur eval --topics`.")
+    source.encoding = source.encoding or declared_encoding(source.head)
     position = 0
     for fields, line, closed in parse_trec(source.text_blocks()):
         if not line:

@@ -1,6 +1,5 @@
 """HTML: the title, the authors, the visible text and the links to other files."""
 
-import codecs
 import posixpath
 import re
 from collections.abc import Iterable
@@ -9,6 +8,7 @@ from urllib.parse import unquote, urlsplit
 
 from telusur.document import Document
 from telusur.errors import SourceError
+from telusur.sources.decoding import declared_encoding
 from telusur.sources.source import Format, Source
 from telusur.sources.titles import one_line, without_title
 
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from selectolax.lexbor import LexborNode
 
 _START = re.compile(r"(<\?xml[^>]*>\s*|<!--[^>]*>\s*)*<(!doctype\s+html|html)\b", re.IGNORECASE)
-_CHARSET = re.compile(rb"""<(?:meta\s[^<>]*?charset|\?xml\s[^<>]*?encoding)\s*=\s*["']?([\w-]+)""", re.IGNORECASE)
 _UNSEEN = frozenset({"script", "style", "template", "noscript", "title", "iframe", "svg", "select", "datalist"})
 _UNSEEN_STYLE = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden", re.IGNORECASE)
 _PARAGRAPHS = (
@@ -105,25 +104,8 @@ def _targets(hrefs: Iterable[str], name: str) -> tuple[str, ...]:
     return tuple(target for target in dict.fromkeys(targets) if target != name)
 
 
-def _declared_encoding(head: bytes) -> str | None:
-    """The stated encoding, unless it is one that detection handles, or the page has since been saved as UTF-8."""
-    declared = _CHARSET.search(head[:4096])
-    if declared is None:
-        return None
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        try:
-            name = codecs.lookup(declared[1].decode()).name
-            b"test".decode(name, "replace")
-        except (LookupError, ValueError):
-            return None
-        return None if name.startswith("utf") or name in ("ascii", "iso8859-1", "cp1252") else name
-    return None
-
-
 def read(source: Source) -> list[Document]:
-    source.encoding = source.encoding or _declared_encoding(source.head)
+    source.encoding = source.encoding or declared_encoding(source.head)
     page = parse_page(source.text(), source.name)
     title = page.title or page.heading
     if not title and not page.text:

@@ -1,0 +1,114 @@
+"""CSV and TSV, with whichever delimiter the file turns out to use."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import count, islice
+
+from telusur.document import Document
+from telusur.errors import SourceError
+from telusur.sources import limits
+from telusur.sources.filetypes import extension
+from telusur.sources.grid import HEADER_WITHIN, Cells, Grid, extent, recognised
+from telusur.sources.notices import Notes
+from telusur.sources.source import Format, Source
+
+_DELIMITERS = ",;\t|"
+# Excel's way of stating the delimiter, and of keeping 007 from becoming 7.
+_STATED = re.compile(r'"?sep=([^\n"])"?[ \t,;]*\n', re.IGNORECASE)
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')
+
+
+def read(source: Source) -> Iterator[Document]:
+    csv.field_size_limit(max(csv.field_size_limit(), limits.DOCUMENT))
+    preview, lines = source.preview(), source.lines()
+    if stated := _STATED.match(preview):
+        delimiter, preview = stated[1], preview[stated.end() :]
+        next(lines)
+    else:
+        delimiter = _likeliest_delimiter(preview, source)
+    grid = Grid(_rows(lines, delimiter, _is_spaced(preview, delimiter), source.notes), source, delimiter)
+    if grid.is_empty():
+        raise SourceError("The table has no rows below its header.")
+    return grid.documents(count(1))
+
+
+def _likeliest_delimiter(preview: str, source: Source) -> str:
+    """The one that yields known column names, or failing that, rows of equal width."""
+    lines = [line + "\n" for line in preview.split("\n")]
+
+    def merit(delimiter: str) -> tuple[int, float]:
+        rows = list(islice((cells for _, cells in _rows(lines, delimiter, False, Notes("")) if extent(cells)), 50))
+        if not rows:
+            return 0, 0
+        names = max(recognised(cells, source.options) if len(cells) > 1 else 0 for cells in rows[:HEADER_WITHIN])
+        width, times = Counter(map(len, rows)).most_common(1)[0]
+        regular = times / len(rows) if width > 1 else 0
+        # Prose has commas and semicolons of its own, but no tabs.
+        return names if names > 1 else 0, regular + (0.2 if regular and delimiter == "\t" else 0) + names / 2
+
+    usual = "," if extension(source.name) == "csv" else "\t"
+    return max(usual + _DELIMITERS.replace(usual, ""), key=merit)
+
+
+def _is_spaced(preview: str, delimiter: str) -> bool:
+    """Whether a space follows every delimiter, as in a table typed by hand."""
+    lines = [re.sub(r'"[^"]*"', "q", line).rstrip() for line in preview.split("\n", 50)[:50]]
+    gaps = [piece[:1] for line in lines for piece in line.split(delimiter)[1:] if piece]
+    return bool(gaps) and gaps.count(" ") > 0.95 * len(gaps) and delimiter != "\t"
+
+
+def _rows(lines: Iterable[str], delimiter: str, spaced: bool, notes: Notes) -> Iterator[tuple[int, Cells]]:
+    """Rows numbered as a spreadsheet numbers them. A stray quote spoils its own line, and not those after it."""
+    fresh = iter(lines)
+    taken: list[str] = []
+    returned: list[str] = []
+
+    def feed() -> Iterator[str]:
+        while line := returned.pop() if returned else next(fresh, ""):
+            taken.append(line)
+            yield line
+
+    reader = csv.reader(feed(), delimiter=delimiter, skipinitialspace=spaced, strict=True)
+    for number in count(1):
+        taken.clear()
+        try:
+            cells = next(reader)
+        except StopIteration:
+            return
+        except csv.Error:
+            cells, kept = _irregular(taken, delimiter, spaced)
+            if kept == 0:
+                notes.warn_at("Row", number, 'a quote is out of place. The text is kept. Write a " in a cell as "".')
+            returned.extend(reversed(taken[max(kept, 1) :]))
+            reader = csv.reader(feed(), delimiter=delimiter, skipinitialspace=spaced, strict=True)
+        if taken[0].find('="') >= 0:
+            cells = [found[1] if (found := _TEXT_FORMULA.fullmatch(cell)) else cell for cell in cells]
+        yield number, cells
+
+
+def _irregular(taken: list[str], delimiter: str, spaced: bool) -> tuple[Cells, int]:
+    """The cells of a row that strict CSV refuses, and the number of lines that they surely cover (0 if in doubt)."""
+    first = taken[0].rstrip("\n")
+    # Spaces after a closing quote are irregular, but leave no doubt.
+    tight = re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', "".join(taken))
+    try:
+        return next(csv.reader([tight], delimiter=delimiter, skipinitialspace=spaced, strict=True)), len(taken)
+    except csv.Error:
+        pass
+    if delimiter == "\t":
+        # Most TSV files never quote, so a quote is just a character.
+        return first.split("\t"), 1
+    if first.count('"') % 2:
+        return first.split(delimiter), 0
+    return next(csv.reader([first], delimiter=delimiter, skipinitialspace=spaced)), 0
+
+
+def _recognises(source: Source) -> bool:
+    """Excel saves tab-separated tables as .txt. Only a header of known names tells one from prose."""
+    first = source.opening[:300].partition("\n")[0]
+    return "\t" in first and recognised(first.split("\t"), source.options) >= 2
+
+
+FORMAT = Format("CSV", ("csv", "tsv", "tab"), read, _recognises)
