@@ -1,0 +1,178 @@
+"""Lark's parse tree to the query tree: chains are grouped, and numbers are checked."""
+
+import math
+import re
+from typing import Any, NamedTuple
+
+from lark import Token, Transformer_NonRecursive
+
+from grammar import tree
+from grammar.errors import MAX_DEPTH, ParseError, too_deep
+from grammar.tokens import NUMBER, WEIGHTS_EXAMPLE
+
+_FIELD_NAMES = {"judul": "title", "teks": "text", "penulis": "author"}
+_NEAR_EXAMPLE = "near<5>(citra, medis)"
+_MAX_WEIGHT = 1e100
+_MAX_WINDOW = 1_000_000
+
+
+class Built(NamedTuple):
+    node: tree.Node
+    depth: int = 0
+    adjacent: bool = False  # words side by side, which a function takes as so many operands
+
+
+def _fault(problem: str, token: Token, example: str) -> ParseError:
+    return ParseError(problem, (token.start_pos or 0) + max(token.find("<"), 0), example)
+
+
+def _above(node: tree.Node, operands: list[Built], adjacent: bool = False) -> Built:
+    depth = 1 + max(operand.depth for operand in operands)
+    if depth > MAX_DEPTH:
+        raise too_deep(0)
+    return Built(node, depth, adjacent)
+
+
+def _nodes(operands: list[Built]) -> tuple[tree.Node, ...]:
+    return tuple(operand.node for operand in operands)
+
+
+def _parameter(token: Token, example: str) -> float | None:
+    """The number in `and<10>`, or None when the operator stands alone."""
+    if "<" not in token:
+        return None
+    written = token[token.index("<") + 1 : -1].strip().lower()
+    if written in ("inf", "infinity", "∞"):
+        return math.inf
+    if not re.fullmatch(NUMBER, written):
+        raise _fault("Expected a number between '<' and '>'.", token, example)
+    return float(written.replace(",", "."))
+
+
+def _p(token: Token) -> float | None:
+    p = _parameter(token, "citra and<10> komputer")
+    if p is not None and p < 1:
+        raise _fault("p must be 1 or more, or inf.", token, "citra and<10> komputer")
+    return p
+
+
+def _refuse_parameter(token: Token, example: str) -> None:
+    if "<" in token:
+        raise _fault(f"'{token.partition('<')[0].strip()}' takes no <number>.", token, example)
+
+
+def _chain(kind: type[tree.And | tree.Or], first: Built, rest: list[tuple[float | None, Built]]) -> Built:
+    """One n-ary node for each run of the same p, grouped from the left."""
+    operands, p = [first], rest[0][0]
+    for next_p, operand in rest:
+        if next_p != p:
+            operands, p = [_above(kind(_nodes(operands), p), operands)], next_p
+        operands.append(operand)
+    return _above(kind(_nodes(operands), p), operands)
+
+
+def _term_operands(token: Token, operands: list[Built], example: str) -> tuple[tree.Node, ...]:
+    for node in (part for operand in operands for part in tree.walk(operand.node)):
+        if isinstance(node, tree.And | tree.Or | tree.Not | tree.Sum | tree.Wtd | tree.Reference):
+            problem = "Expected words, prefixes or quoted phrases here, with a comma between them."
+            raise ParseError(problem, token.start_pos or 0, example)
+    return _nodes(operands)
+
+
+class Builder(Transformer_NonRecursive[Token, Built]):
+    """One method for each rule of query.lark."""
+
+    def start(self, parts: list[Built]) -> Built:
+        return parts[0]
+
+    def word(self, parts: list[Token]) -> Built:
+        return Built(tree.Word(str(parts[0])))
+
+    def prefix(self, parts: list[Token]) -> Built:
+        return Built(tree.Prefix(parts[0][:-1]))
+
+    def exact(self, parts: list[Token]) -> Built:
+        return Built(tree.Exact(parts[0][1:]))
+
+    def phrase(self, parts: list[Token]) -> Built:
+        text = " ".join(parts[0][1:-1].split())
+        if not any(character.isalnum() for character in text):
+            raise ParseError("Expected a word between the quotes.", parts[0].start_pos or 0, '"pengolahan citra"')
+        return Built(tree.Phrase(text))
+
+    def reference(self, parts: list[Token]) -> Built:
+        name = parts[0][1:]
+        return Built(tree.Reference(int(name) if re.fullmatch("[0-9]{1,18}", name) else name or None))
+
+    def field(self, parts: tuple[Token, Built]) -> Built:
+        token, operand = parts
+        name = token[:-1].casefold().replace("ı", "i").replace("\u0307", "")
+        for node in tree.walk(operand.node):
+            if isinstance(node, tree.Field | tree.Reference):
+                problem = "A field applies to words and phrases, not to another field or an earlier query."
+                raise ParseError(problem, token.start_pos or 0, "#1 and title:citra")
+        return _above(tree.Field(_FIELD_NAMES.get(name, name), operand.node), [operand])
+
+    def group(self, parts: list[Built]) -> Built:
+        return parts[0]._replace(adjacent=False)
+
+    def sentence(self, parts: list[Built]) -> Built:
+        return _above(tree.Sum(_nodes(parts)), parts, adjacent=True)
+
+    def negation(self, parts: tuple[Token, Built]) -> Built:
+        _refuse_parameter(parts[0], "citra and<10> not medis")
+        return _above(tree.Not(parts[1].node), [parts[1]])
+
+    exclusion = negation
+
+    def conjunction(self, parts: list[Any]) -> Built:
+        rest: list[tuple[float | None, Built]] = []
+        p = None
+        for part in parts[1:]:
+            if isinstance(part, Token):
+                p = _p(part)
+            else:
+                rest.append((p, part))
+                p = None
+        return _chain(tree.And, parts[0], rest)
+
+    def disjunction(self, parts: list[Any]) -> Built:
+        return _chain(tree.Or, parts[0], list(zip(map(_p, parts[1::2]), parts[2::2], strict=True)))
+
+    def operands(self, parts: list[Built]) -> list[Built]:
+        if len(parts) == 1 and parts[0].adjacent:
+            return [Built(node, parts[0].depth - 1) for node in tree.children(parts[0].node)]
+        return parts
+
+    def sum(self, parts: tuple[Token, list[Built]]) -> Built:
+        _refuse_parameter(parts[0], "sum(citra, komputer)")
+        return _above(tree.Sum(_nodes(parts[1])), parts[1])
+
+    def syn(self, parts: tuple[Token, list[Built]]) -> Built:
+        token, operands = parts
+        _refuse_parameter(token, "syn(citra, gambar)")
+        return _above(tree.Syn(_term_operands(token, operands, "syn(citra, gambar)")), operands)
+
+    def near(self, parts: tuple[Token, list[Built]]) -> Built:
+        token, operands = parts
+        window = _parameter(token, _NEAR_EXAMPLE)
+        if window is None or not 1 <= window <= _MAX_WINDOW or window != int(window):
+            raise _fault(f"near needs a window: a whole number of words, 1 to {_MAX_WINDOW:,}.", token, _NEAR_EXAMPLE)
+        return _above(tree.Near(_term_operands(token, operands, _NEAR_EXAMPLE), int(window)), operands)
+
+    def weighted(self, parts: tuple[Token, Built]) -> tuple[float, Built]:
+        weight = float(parts[0].replace(",", "."))
+        if not 0 <= weight <= _MAX_WEIGHT:
+            raise _fault(f"A weight must be 0 or more, and at most {_MAX_WEIGHT}.", parts[0], WEIGHTS_EXAMPLE)
+        return abs(weight), parts[1]
+
+    def wtd(self, parts: list[Any]) -> Built:
+        token, weights, operands = parts[0], [part[0] for part in parts[1:]], [part[1] for part in parts[1:]]
+        example = "wtd<0.9>(1:citra, 3:komputer)"
+        node_weight = _parameter(token, example)
+        if node_weight is not None and not 0 <= node_weight <= 1:
+            raise _fault("The node weight must be from 0 to 1.", token, example)
+        if not any(weights):
+            raise ParseError("At least one weight must be above 0.", token.start_pos or 0, WEIGHTS_EXAMPLE)
+        node_weight = 1.0 if node_weight is None else abs(node_weight)
+        return _above(tree.Wtd(_nodes(operands), tuple(weights), node_weight), operands)
