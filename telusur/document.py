@@ -1,10 +1,9 @@
 """A document, as readers give it and as the index gives it back."""
 
 from collections.abc import Mapping
-from types import MappingProxyType
 from typing import NamedTuple
 
-NO_FIELDS: Mapping[str, str] = MappingProxyType({})
+NO_FIELDS: Mapping[str, str] = {}
 
 
 class Document(NamedTuple):

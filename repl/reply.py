@@ -1,0 +1,108 @@
+"""A reply as data: fields for JSON, and blocks that a terminal, a page or a report each lay out in their own way."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+
+if TYPE_CHECKING:
+    from telusur import Hit, Passage, Results, Step
+
+Tone = Literal["plain", "heading", "note", "quiet", "error", "code"]
+
+
+class Text(NamedTuple):
+    """A paragraph. It is wrapped to fit, unless it is code."""
+
+    text: str
+    tone: Tone = "plain"
+
+
+class Table(NamedTuple):
+    """Cells are finished strings. `align` has an l or an r for each column; empty headers are not shown."""
+
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    align: str
+
+
+class Hits(NamedTuple):
+    results: Results
+    hits: Sequence[Hit]
+
+
+class Tree(NamedTuple):
+    step: Step
+
+
+class Prose(NamedTuple):
+    """A document's title or text, with its matched words."""
+
+    passage: Passage
+    tone: Tone = "plain"
+    link: str = ""
+
+
+class Terms(NamedTuple):
+    """A labelled line of words, each of which leads onward."""
+
+    label: str
+    words: Sequence[str]
+
+
+class Bars(NamedTuple):
+    """Each bar has a label, a length, and a caption."""
+
+    bars: Sequence[tuple[str, float, str]]
+
+
+class Curve(NamedTuple):
+    """Precision at each recall level, for each system."""
+
+    levels: Sequence[float]
+    systems: Mapping[str, Sequence[float]]
+
+
+class Caret(NamedTuple):
+    """A line, and the column of its fault, counted from 1."""
+
+    line: str
+    column: int
+
+
+class Exchange(NamedTuple):
+    """One line of a conversation and its reply."""
+
+    prompt: str
+    line: str
+    reply: Reply
+
+
+Block: TypeAlias = Text | Table | Hits | Tree | Prose | Terms | Bars | Curve | Caret | Exchange
+
+
+@dataclass
+class Reply:
+    """`fields` may be a function, so that snippets are cut only for the format that is really shown."""
+
+    kind: str
+    blocks: list[Block]
+    fields: dict[str, Any] | Callable[[], dict[str, Any]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    failed: bool = False
+
+    def to_json(self) -> dict[str, Any]:
+        return {"kind": self.kind, **(self.fields() if callable(self.fields) else self.fields), "notes": self.notes}
+
+    def all_blocks(self) -> list[Block]:
+        return [*self.blocks, *(Text(note, "note") for note in self.notes)]
+
+
+def info(message: str, *blocks: Block, **fields: Any) -> Reply:
+    return Reply("info", [Text(message), *blocks], {"message": message, **fields})
+
+
+def error(message: str, line: str = "", column: int | None = None) -> Reply:
+    caret = [Caret(line, column)] if column else []
+    return Reply("error", [*caret, Text(message, "error")], {"message": message, "column": column}, failed=True)

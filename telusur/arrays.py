@@ -1,0 +1,50 @@
+"""Names for the NumPy array types, and the few array idioms that the engine repeats."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+
+NO_INTS: Ints = np.zeros(0, np.int64)
+
+
+def starts_of(lengths: Ints | list[int]) -> Ints:
+    """Where each of several lengths starts when they are laid end to end, and then where the last one ends."""
+    starts = np.zeros(len(lengths) + 1, np.int64)
+    np.cumsum(lengths, out=starts[1:])
+    return starts
+
+
+def ranges(starts: Ints, lengths: Ints) -> Ints:
+    """The numbers of several ranges, end to end."""
+    offsets = starts_of(lengths)
+    return np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1])
+
+
+def pieces(starts: Ints, size: int) -> Iterator[tuple[int, int]]:
+    """Ranges of items that each take up about `size`, given where each item starts."""
+    cuts = starts.searchsorted(np.arange(0, starts[-1], size)).tolist()
+    return pairwise(sorted({*cuts, len(starts) - 1}))
+
+
+def changes(values: Ints) -> Bools:
+    """True where a value differs from the one before it."""
+    first = np.empty(len(values), bool)
+    first[:1] = True
+    np.not_equal(values[1:], values[:-1], out=first[1:])
+    return first
+
+
+def joined(parts: Sequence[Ints]) -> Ints:
+    return np.concatenate(parts) if parts else NO_INTS
+
+
+def narrowed(values: Ints) -> Ints:
+    """The same counts in the smallest unsigned type that holds them."""
+    return values.astype(np.min_scalar_type(int(values.max(initial=0))))

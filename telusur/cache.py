@@ -1,0 +1,35 @@
+"""A cache that is bounded in bytes, so that a long conversation cannot fill the memory."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Hashable
+from typing import Generic, TypeVar
+
+Value = TypeVar("Value")
+
+
+class Cache(Generic[Value]):
+    """Forgets the entry that has gone unused the longest."""
+
+    def __init__(self, capacity: int) -> None:
+        self._room = capacity
+        self._entries: OrderedDict[Hashable, tuple[Value, int]] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable) -> Value | None:
+        with self._lock:
+            entry = self._entries.get(key)
+            if entry is None:
+                return None
+            self._entries.move_to_end(key)
+            return entry[0]
+
+    def put(self, key: Hashable, value: Value, size: int) -> Value:
+        size += 500  # the key and the Python objects around the arrays
+        with self._lock:
+            if key not in self._entries:
+                self._entries[key] = (value, size)
+                self._room -= size
+                while self._room < 0 and len(self._entries) > 1:
+                    self._room += self._entries.popitem(last=False)[1][1]
+        return value

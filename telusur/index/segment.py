@@ -1,0 +1,148 @@
+"""A segment: the text of one batch of documents, and where each word stands in it.
+
+A segment knows no stems and no other segment, so any process can make one and an update can keep it as it is.
+"""
+
+from __future__ import annotations
+
+import json
+import struct
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import count, pairwise
+
+import numpy as np
+
+from telusur.arrays import Ints, starts_of
+from telusur.document import Document
+from telusur.index.blocks import Blocks, compress, decompress, pack_numbers, pack_text
+from telusur.text.analyzer import AUTHOR_MARK
+from telusur.text.words import encoded_words
+
+# Each document's words are numbered in three regions, one after another. No phrase crosses from one to the next.
+REGIONS = ("title", "text", "author")
+BATCH_CHARACTERS = 6_000_000
+BATCH_DOCUMENTS = 1 << 15
+
+_PARTS = 9
+_HEADER = struct.Struct(f"<{_PARTS}Q")
+_MARK = AUTHOR_MARK.encode()
+
+
+def batches(documents: Iterable[Document]) -> Iterator[list[Document]]:
+    """The documents in groups of one segment's worth."""
+    batch: list[Document] = []
+    size = 0
+    for document in documents:
+        length = len(document.text) + len(document.title)
+        if document.fields:
+            length += sum(map(len, document.fields.values()))
+        if batch and (size + length > BATCH_CHARACTERS or len(batch) == BATCH_DOCUMENTS):
+            yield batch
+            batch, size = [], 0
+        batch.append(document)
+        size += length
+    if batch:
+        yield batch
+
+
+def _record(document: Document, plain: dict[str, bytes]) -> bytes:
+    """One line of JSON for everything but the id and the text, and then the text."""
+    if document.title or document.authors or document.links or document.fields:
+        about = [document.title, document.authors, document.links, dict(document.fields), document.source]
+        head = json.dumps(about).encode() + b"\n"
+    elif not (head := plain.get(document.source, b"")):
+        head = plain[document.source] = json.dumps(["", [], [], {}, document.source]).encode() + b"\n"
+    return head + document.text.encode()
+
+
+def _number_words(documents: list[Document]) -> tuple[list[bytes], Ints, Ints]:
+    """The sorted vocabulary, every word of the batch as its place in it, and where each region starts."""
+    numbers: defaultdict[bytes, int] = defaultdict(count().__next__)
+    number = numbers.__getitem__
+    stream: list[int] = []
+    regions = [0]
+    for document in documents:
+        if document.title:
+            stream += map(number, encoded_words(document.title))
+        regions.append(len(stream))
+        stream += map(number, encoded_words(document.text))
+        regions.append(len(stream))
+        for author in document.authors:
+            # The bare mark keeps a phrase from running from one name into the next.
+            stream += [number(_MARK + word) for word in [*encoded_words(author), b""]]
+        regions.append(len(stream))
+    vocabulary = sorted(numbers)
+    places = np.empty(len(vocabulary), np.uint64)
+    places[list(map(number, vocabulary))] = np.arange(len(vocabulary))
+    return vocabulary, places.take(np.fromiter(stream, np.intp, len(stream))), np.array(regions, "<u4")
+
+
+def make_segment(documents: list[Document]) -> bytes:
+    vocabulary, keys, regions = _number_words(documents)
+    keys <<= 32
+    keys |= np.arange(len(keys), dtype=np.uint64)
+    keys.sort()
+    word_starts = keys.searchsorted(np.arange(len(vocabulary) + 1, dtype=np.uint64) << 32)
+    heads: dict[str, bytes] = {}
+    records = [_record(document, heads) for document in documents]
+    links = [[slot, document.links] for slot, document in enumerate(documents) if document.links]
+    parts = [
+        compress(json.dumps({"ids": [document.id for document in documents], "links": links}).encode()),
+        compress(b"\n".join(vocabulary)),
+        compress(np.diff(word_starts).astype("<u4").tobytes()),
+        regions.tobytes(),
+        starts_of([len(record) for record in records]).astype("<u4").tobytes(),
+        *pack_numbers(keys.astype("<u4")),
+        *pack_text(b"".join(records)),
+    ]
+    return _HEADER.pack(*map(len, parts)) + b"".join(part + bytes(-len(part) % 8) for part in parts)
+
+
+class Segment:
+    """A stored segment. Its documents are known by their slots, 0 and up."""
+
+    def __init__(self, data: memoryview) -> None:
+        self.data = data
+        parts, start = [], _HEADER.size
+        for length in _HEADER.unpack_from(data):
+            parts.append(data[start : start + length])
+            start += length + -length % 8
+        self._names, self._vocabulary, self._word_counts = parts[:3]
+        self.regions: Ints = np.frombuffer(parts[3], "<u4")
+        self._record_starts = parts[4].cast("I")
+        self.positions = Blocks(parts[5], parts[6])
+        self._records = Blocks(parts[7], parts[8])
+
+    def __len__(self) -> int:
+        return len(self._record_starts) - 1
+
+    @property
+    def size(self) -> int:
+        """Bytes of text, before compression."""
+        return self._record_starts[-1]
+
+    def ids_and_links(self) -> tuple[list[str], list[tuple[int, list[str]]]]:
+        names = json.loads(decompress(self._names))
+        return names["ids"], names["links"]
+
+    def vocabulary(self) -> list[bytes]:
+        return decompress(self._vocabulary).split()
+
+    def word_starts(self) -> Ints:
+        """Where each word's positions start."""
+        return starts_of(np.frombuffer(decompress(self._word_counts), "<u4"))
+
+    def document(self, slot: int, id: str) -> Document:
+        return _document(self._records.text(self._record_starts[slot], self._record_starts[slot + 1]), id)
+
+    def documents(self) -> list[Document]:
+        data = self._records.text(0, self.size)
+        spans = zip(pairwise(self._record_starts), self.ids_and_links()[0], strict=True)
+        return [_document(data[start:end], id) for (start, end), id in spans]
+
+
+def _document(record: bytes, id: str) -> Document:
+    head, _, text = record.partition(b"\n")
+    title, authors, links, fields, source = json.loads(head)
+    return Document(id, text.decode(), title, tuple(authors), tuple(links), fields, source)

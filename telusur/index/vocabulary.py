@@ -1,0 +1,73 @@
+"""The words of a stored index, and the term that each one counts toward."""
+
+from functools import cached_property
+
+import numpy as np
+
+from telusur.arrays import Ints
+from telusur.index.datafile import DataFile
+from telusur.text.analyzer import AUTHOR_MARK, Analyzer
+
+_REMEMBERED_WORDS = 50_000
+
+
+class Vocabulary:
+    """Words and terms are each numbered in the order of their UTF-8 bytes."""
+
+    def __init__(self, catalog: DataFile, analyzer: Analyzer) -> None:
+        self.analyzer = analyzer
+        self.words = catalog.strings("words")
+        self.terms = catalog.strings("terms")
+        self.word_terms: Ints = catalog["words.term"]  # -1 for stop words and authors' names
+        self.word_df: Ints = catalog["words.df"]
+        self._form_starts: Ints = catalog["forms.starts"]
+        self._forms: Ints = catalog["forms"]
+        self._remembered: dict[str, tuple[str, int | None]] = {}
+
+    def stem(self, word: str) -> tuple[str, int | None]:
+        """A content word's stem, and its number if any document holds it. Known words need no stemmer."""
+        if found := self._remembered.get(word):
+            return found
+        number = self.words.find(word)
+        if number is not None and (term := int(self.word_terms[number])) >= 0:
+            found = self.terms[term], term
+        else:
+            stem = self.analyzer.stem(word)
+            found = stem, self.terms.find(stem)
+        if len(self._remembered) >= _REMEMBERED_WORDS:
+            self._remembered.clear()
+        self._remembered[word] = found
+        return found
+
+    def forms(self, term: int) -> Ints:
+        """The words that count toward a term, commonest first."""
+        return self._forms[self._form_starts[term] : self._form_starts[term + 1]]
+
+    def complete(self, prefix: str, limit: int, authors: bool = False) -> list[tuple[str, int]]:
+        """Words that start with `prefix`, each with the number of documents that hold it, commonest first."""
+        found = self.words.starting_with(AUTHOR_MARK * authors + prefix)
+        numbers = np.arange(found.start, found.stop)
+        if not authors:
+            numbers = numbers[self.word_terms[numbers] >= 0]
+        best = numbers[np.argsort(-self.word_df[numbers].astype(np.int64), kind="stable")[:limit]]
+        pairs = [(self.words[number].removeprefix(AUTHOR_MARK), int(self.word_df[number])) for number in best]
+        return [pair for pair in pairs if pair[0]]
+
+    @cached_property
+    def _lengths(self) -> Ints:
+        return self.words.lengths()
+
+    def spelled_like(self, word: str) -> str | None:
+        """The commonest of the words that are the fewest slips of the keyboard away, if any is close."""
+        from rapidfuzz import process
+        from rapidfuzz.distance import OSA
+
+        key = word.encode()
+        slips = 1 if len(key) < 7 else 2
+        if len(key) < 3 or word.isdigit():
+            return None
+        close = (abs(self._lengths - len(key)) <= slips) & (self.word_terms >= 0)
+        numbers = np.flatnonzero(close)
+        found = process.extract(key, self.words.several(numbers), scorer=OSA.distance, score_cutoff=slips, limit=None)
+        ranked = sorted((distance, -int(self.word_df[numbers[at]]), at) for _, distance, at in found)
+        return self.words[numbers[ranked[0][2]]] if ranked else None

@@ -1,0 +1,1 @@
+"""How does a query tree become a ranking, and a score an explanation?"""

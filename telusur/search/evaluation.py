@@ -1,0 +1,152 @@
+"""Running a plan on an array of documents. Search gives it many, and an explanation gives it one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import reduce
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from telusur.arrays import Bools, Floats, Ints
+from telusur.models import MODELS
+from telusur.models.bag import BagModel
+from telusur.models.base import Model
+from telusur.models.counts import Counts
+from telusur.search.plan import Bag, Branch, Leaf, Plan, Recalled
+from telusur.search.searcher import Searcher
+from telusur.search.terms import Stem
+from telusur.settings import Settings
+
+if TYPE_CHECKING:
+    from telusur.search.ranking import Ranking
+
+ABOVE_ZERO = 1e-12  # a partial match must score more than rounding could give it
+
+
+class Values(NamedTuple):
+    """A node's value for each document, and whether the document matches the node."""
+
+    value: Floats
+    match: Bools
+
+
+class Outcome(NamedTuple):
+    """The same for a whole query, and whether the query lists the document."""
+
+    value: Floats
+    match: Bools
+    listed: Bools
+
+
+class Evaluation:
+    """`docs` rise. If they include every holder of every term within their range, `rows` may give each one's place."""
+
+    def __init__(self, searcher: Searcher, docs: Ints, rows: Ints | None = None) -> None:
+        self._searcher, self._docs, self._rows = searcher, docs, rows
+        self._needles = docs.astype(np.uint32)  # of the postings' own type, which searchsorted would otherwise copy
+        self._outcomes: dict[Ranking, Outcome] = {}
+        self.trace: dict[int, Values] | None = None
+
+    def outcome(self, ranking: Ranking) -> Outcome:
+        """References are worked out oldest first and once each, so a long chain costs no recursion and no repeats."""
+        if ranking not in self._outcomes:
+            for earlier in ranking.prerequisites(self._known) if ranking.references else ():
+                self._outcomes[earlier] = self.run(earlier)
+            self._outcomes[ranking] = self.run(ranking)
+        return self._outcomes[ranking]
+
+    def _known(self, ranking: Ranking) -> bool:
+        if ranking not in self._outcomes and (column := ranking.cached_column()):
+            self._outcomes[ranking] = Outcome._make(each.take(self._docs) for each in column.outcome)
+        return ranking in self._outcomes
+
+    def run(self, ranking: Ranking) -> Outcome:
+        size, model = len(self._docs), ranking.settings.formulas[0]
+        if ranking.plan is None:
+            return Outcome(np.zeros(size), np.zeros(size, bool), np.zeros(size, bool))
+        touched = np.zeros(size, bool)
+        value, match = self._node(ranking.plan, model, ranking.settings, touched, False)
+        listed = match | (touched & (value > ABOVE_ZERO)) if model.lists_partial_matches else match
+        if ranking.references and isinstance(model, BagModel):
+            value = value * match
+        if ranking.excluded is not None:
+            others = self._docs != ranking.excluded
+            return Outcome(value * others, match & others, listed & others)
+        return Outcome(value, match, listed)
+
+    def counts(self, leaf: Leaf) -> tuple[Ints, Counts]:
+        """The places of the documents that hold a term, and their counts."""
+        docs, tf = self._searcher.postings(leaf.term)
+        holders: Ints
+        if self._rows is not None:
+            span = slice(docs.searchsorted(self._needles[0]), docs.searchsorted(self._needles[-1], "right"))
+            holders, tf = docs[span].astype(np.intp), tf[span]
+            at = self._rows.take(holders) - self._rows[self._docs[0]]
+        elif len(docs):
+            places = docs.searchsorted(self._needles)
+            at = (docs.take(places, mode="clip") == self._needles).nonzero()[0]
+            holders, tf = self._docs[at], tf[places[at]]
+        else:
+            at = holders = docs
+        return at, Counts(self._searcher.store.collection, holders, tf, leaf.df, type(leaf.term) is not Stem)
+
+    def _node(self, node: Plan, model: Model, settings: Settings, touched: Bools, negated: bool) -> Values:
+        if isinstance(node, Leaf):
+            values = self._leaf(node, model, settings)
+        elif isinstance(node, Branch):
+            values = self._branch(node, model, settings, touched, negated)
+        elif isinstance(node, Recalled):
+            outcome = self.outcome(node.ranking)
+            value = outcome.value / node.ranking.scale if model.ranks else np.ones(len(self._docs))
+            values = Values(value * outcome.listed if model.zero_without_match else value, outcome.listed)
+        else:
+            assert isinstance(model, BagModel)
+            values = self._bag(node, model, settings)
+        if not negated and model.lists_partial_matches and isinstance(node, (Leaf, Recalled)):
+            touched |= values.match
+        if self.trace is not None:
+            self.trace[id(node)] = values
+        return values
+
+    def _leaf(self, leaf: Leaf, model: Model, settings: Settings) -> Values:
+        value, match = np.zeros(len(self._docs)), np.zeros(len(self._docs), bool)
+        if absent := model.absent(settings):
+            value.fill(absent)
+        if leaf.df:
+            at, counts = self.counts(leaf)
+            value[at] = model.present(counts, settings.formulas[1], settings)
+            match[at] = True
+        return Values(value, match)
+
+    def _branch(self, branch: Branch, model: Model, settings: Settings, touched: Bools, negated: bool) -> Values:
+        name = branch.operator.name
+        negated ^= name == "not"
+        xs, matches = zip(
+            *[self._node(each, model, settings, touched, negated) for each in branch.operands], strict=True
+        )
+        match = ~matches[0] if name == "not" else _all(matches) if name == "and" else _any(matches)
+        value = model.combine(xs, branch.operator, settings)
+        return Values(value * match if model.zero_without_match else value, match)
+
+    def _bag(self, bag: Bag, model: BagModel, settings: Settings) -> Values:
+        weighting = settings.formulas[1]
+        products, match = np.zeros(len(self._docs)), np.zeros(len(self._docs), bool)
+        for term in bag.terms:
+            at, counts = self.counts(term.leaf)
+            products[at] += term.q * model.present(counts, weighting, settings)
+            match[at] = True
+        norms = self._searcher.norms(weighting, settings).take(self._docs) if model.needs_norms else None
+        value = model.finish(products, [term.q for term in bag.terms], norms)
+        if bag.any_term and self.trace is None:
+            return Values(value, match)
+        match = self._node(bag.logic, MODELS["boolean"], settings, match, False).match
+        return Values(value * match, match)
+
+
+def _all(masks: Iterable[Bools]) -> Bools:
+    return reduce(np.logical_and, masks)
+
+
+def _any(masks: Iterable[Bools]) -> Bools:
+    return reduce(np.logical_or, masks)

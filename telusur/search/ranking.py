@@ -1,0 +1,176 @@
+"""A planned query, and the order that it puts on the collection."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from telusur.arrays import Bools, Floats, Ints
+from telusur.models.bag import BagModel
+from telusur.search.bagging import around_references, as_bag
+from telusur.search.evaluation import Evaluation, Outcome
+from telusur.search.plan import Leaf, Plan, Recalled, ends
+from telusur.search.searcher import Searcher
+from telusur.search.shortlist import shortlist
+from telusur.search.terms import Term
+from telusur.settings import Settings
+
+_CELLS = 1 << 22  # terms × documents that are worked on at a time
+_MOST_ROWS = 1 << 14  # so that an operator's arrays stay in the processor's cache
+
+
+class Listing(NamedTuple):
+    """Some listed documents with their scores, and whether each matches or is only a partial match."""
+
+    docs: Ints
+    scores: Floats
+    match: Bools
+
+    def where(self, kept: Bools | Ints | slice) -> Listing:
+        return Listing(self.docs[kept], self.scores[kept], self.match[kept])
+
+    def best(self, count: int) -> Listing:
+        """By score, and then in the order that they have here."""
+        listing = self
+        if len(self.docs) > 4 * count + 200:
+            bar = np.partition(self.scores, -count)[-count]
+            kept = self.scores > bar
+            kept[np.flatnonzero(self.scores == bar)[:count]] = True
+            listing = self.where(kept)
+        return listing.where((-listing.scores).argsort(kind="stable")[:count])
+
+
+class Column(NamedTuple):
+    """A query's outcome for every document. Documents outside `support` hold none of its terms, so all fare alike."""
+
+    outcome: Outcome
+    support: Bools
+
+
+class Ranking:
+    """Scores before any links re-rank them. It keeps no arrays of its own, so a long history costs little."""
+
+    def __init__(
+        self, searcher: Searcher, plan: Plan | None, settings: Settings, text: str, excluded: int | None = None
+    ) -> None:
+        self.searcher, self.settings, self.text, self.excluded = searcher, settings, text, excluded
+        model, weighting = settings.formulas
+        found = list(ends(plan))
+        if plan is not None and isinstance(model, BagModel):
+            if any(isinstance(end, Recalled) for end, _ in found):
+                plan = around_references(
+                    plan, lambda part, label: Recalled(Ranking(searcher, part, settings, ""), label)
+                )
+                found = list(ends(plan))
+            else:
+                plan = as_bag(plan, model, weighting, searcher.store.size)
+        self.plan = plan
+        self.ends = found
+        self.references = [end.ranking for end, _ in found if isinstance(end, Recalled)]
+
+    def prerequisites(self, known: Callable[[Ranking], bool]) -> list[Ranking]:
+        """The queries that this one rests on, each after its own, short of those that are `known`."""
+        order: list[Ranking] = []
+        seen: set[Ranking] = set()
+        pending = [(self, iter(self.references))]
+        while pending:
+            ranking = next(pending[-1][1], None)
+            if ranking is None:
+                order.append(pending.pop()[0])
+            elif ranking not in seen:
+                seen.add(ranking)
+                if not known(ranking):
+                    pending.append((ranking, iter(ranking.references)))
+        return order[:-1]
+
+    def affirmed_leaves(self) -> list[Leaf]:
+        """The terms that count in favour of a document, here or in a query that this one refers to."""
+        leaves: dict[Term, Leaf] = {}
+        pending, seen = [(self, False)], {(self, False)}
+        for ranking, flipped in pending:
+            for end, negated in ranking.ends:
+                if isinstance(end, Leaf):
+                    if negated == flipped:
+                        leaves.setdefault(end.term, end)
+                elif (state := (end.ranking, negated != flipped)) not in seen:
+                    seen.add(state)
+                    pending.append(state)
+        return list(leaves.values())
+
+    @property
+    def is_scaled(self) -> bool:
+        model, weighting = self.settings.formulas
+        return model.can_pass_one(weighting)
+
+    @cached_property
+    def scale(self) -> float:
+        """What a reference divides the scores by."""
+        return float(self.column().outcome.value.max()) or 1.0 if self.is_scaled else 1.0
+
+    def top(self, count: int) -> tuple[Listing, int]:
+        """The best documents, and how many are listed in all."""
+        if self.excluded is None and (found := shortlist(self.searcher, self.plan, self.settings, count)):
+            docs, total = found
+            value, match, _ = Evaluation(self.searcher, docs).run(self)
+            return Listing(docs, value, match).best(count), total
+        listing = self.listing()
+        return listing.best(count), len(listing.docs)
+
+    def listing(self) -> Listing:
+        """Every listed document, in collection order."""
+        column = self.column() if self.references else self.cached_column()
+        if column is None:
+            docs, outcome, support = self._sweep()
+            if len(docs) == self.searcher.store.size or not outcome.listed[docs.searchsorted(support.argmin())]:
+                return Listing(docs, outcome.value, outcome.match).where(outcome.listed)
+            column = _spread(docs, outcome, support)
+        docs = np.flatnonzero(column.outcome.listed)
+        return Listing(docs, column.outcome.value[docs], column.outcome.match[docs])
+
+    def cached_column(self) -> Column | None:
+        return self.searcher.columns.get(self)
+
+    def column(self) -> Column:
+        if column := self.cached_column():
+            return column
+        for ranking in [*self.prerequisites(lambda each: each.cached_column() is not None), self]:
+            column = _spread(*ranking._sweep())
+            self.searcher.columns.put(ranking, column, 11 * len(column.support))
+            ranking.scale  # noqa: B018 - settled now, while its column is surely at hand
+        assert column
+        return column
+
+    def _sweep(self) -> tuple[Ints, Outcome, Bools]:
+        """The outcome for each document that holds any term, and for one that holds none, to stand for the rest."""
+        support = np.zeros(self.searcher.store.size, bool)
+
+        def cached(ranking: Ranking) -> bool:
+            if column := ranking.cached_column():
+                np.logical_or(support, column.support, out=support)
+            return column is not None
+
+        rankings = [*self.prerequisites(cached), self]
+        for term in {end.term for each in rankings for end, _ in each.ends if isinstance(end, Leaf)}:
+            support[self.searcher.postings(term).docs] = True
+        support[[each.excluded for each in rankings if each.excluded is not None]] = True
+        chosen = support.copy()
+        chosen[support.argmin()] = True
+        docs = np.flatnonzero(chosen)
+        rows = np.empty(len(support), np.intp)
+        rows[docs] = np.arange(len(docs))
+        step = min(_MOST_ROWS, _CELLS // sum(len(each.ends) + 1 for each in rankings) + 1)
+        parts = [
+            Evaluation(self.searcher, docs[at : at + step], rows).outcome(self) for at in range(0, len(docs), step)
+        ]
+        return docs, Outcome(*map(np.concatenate, zip(*parts, strict=True))), support
+
+
+def _spread(docs: Ints, outcome: Outcome, support: Bools) -> Column:
+    stand_in = docs.searchsorted(support.argmin())
+    columns = [np.full(len(support), values[stand_in]) for values in outcome]
+    for column, values in zip(columns, outcome, strict=True):
+        column[docs] = values
+    return Column(Outcome(*columns), support)

@@ -1,0 +1,137 @@
+"""The fast path: finding the few documents that could be among the best, without scoring the rest.
+
+For a flat query, the score rises with a plain sum of one gain for each term that is present. Those sums are cheap in
+32 bits. Every document whose sum comes within rounding of the best goes on the shortlist, and the model's own formula
+then scores it. So this file decides no score and no order. Where rounding could mislead it, it declines.
+"""
+
+from collections.abc import Callable, Hashable
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from telusur.arrays import Floats, Ints
+from telusur.models.bag import BagModel
+from telusur.models.counts import Counts
+from telusur.search.plan import Bag, Branch, Leaf, Plan
+from telusur.search.searcher import Searcher
+from telusur.search.terms import Stem
+from telusur.settings import Settings
+
+_MOST_TERMS = 32  # so that the rounding of a 32-bit sum stays well inside _SLACK
+_SLACK = 1e-5
+_LEAST_GAIN = 1e-9  # a smaller one might be lost in a 64-bit score
+_SAMPLE = 1500
+
+
+class Form(NamedTuple):
+    """A query as Σ share × gain(term's value). `key` tells one gain function from another."""
+
+    leaves: list[tuple[Leaf, float]]
+    key: Hashable = "linear"
+    gain: Callable[[Floats], Floats] = lambda x: x
+    least: float = _LEAST_GAIN
+
+
+class Gains(NamedTuple):
+    """One term's gains: for each of `docs`, or for every document if the term is `dense`."""
+
+    docs: Ints
+    values: NDArray[np.float32]
+    least: float
+    dense: bool
+
+
+def shortlist(searcher: Searcher, plan: Plan | None, settings: Settings, count: int) -> tuple[Ints, int] | None:
+    """Documents that include the best `count`, and the number of listed documents; None if there is no fast way."""
+    form = _form(plan, settings)
+    if form is None or not 0 < len(form.leaves) <= _MOST_TERMS:
+        return None
+    terms = [(_gains(searcher, leaf, form, settings), share) for leaf, share in form.leaves if leaf.df]
+    if not terms or not all(form.least < gains.least * share < 1e9 for gains, share in terms):
+        return None
+    sums = _add_up(terms, searcher.store.size)
+    held = sums > 0
+    total = int(np.count_nonzero(held))
+    # Any `count` documents set a bar that the best must reach. Those of a rare term set a high one.
+    enough = [gains.docs for gains, _ in terms if len(gains.docs) >= count]
+    if not enough:
+        return held.nonzero()[0], total
+    sample = sums.take(min(enough, key=len)[: max(_SAMPLE, 4 * count)])
+    sample.sort()
+    docs = (sums >= sample[-count] * (1 - _SLACK)).nonzero()[0]
+    if len(docs) > 4 * count:
+        near = sums.take(docs)
+        docs = docs[near >= np.sort(near)[-count] * (1 - _SLACK)]
+    return docs, total
+
+
+def _add_up(terms: list[tuple[Gains, float]], size: int) -> NDArray[np.float32]:
+    dense = [gains.values if share == 1 else gains.values * share for gains, share in terms if gains.dense]
+    sums = dense[0] + dense[1] if len(dense) > 1 else dense[0].copy() if dense else np.zeros(size, np.float32)
+    for values in dense[2:]:
+        sums += values
+    for gains, share in terms:
+        if not gains.dense:
+            np.add.at(sums, gains.docs, gains.values if share == 1 else gains.values * share)
+    return sums
+
+
+def _gains(searcher: Searcher, leaf: Leaf, form: Form, s: Settings) -> Gains:
+    model, weighting = s.formulas
+    key = (leaf.term, form.key, model.name, weighting.name, s.alpha, s.beta, s.k1, s.b)
+    found: Gains | None = searcher.gains.get(key)
+    if found is not None:
+        return found
+    store = searcher.store
+    docs, tf = searcher.postings(leaf.term)
+    docs = docs.astype(np.intp)
+    x = model.present(Counts(store.collection, docs, tf, leaf.df, type(leaf.term) is not Stem), weighting, s)
+    if isinstance(model, BagModel) and model.needs_norms:
+        x = x / np.maximum(searcher.norms(weighting, s).take(docs), 1e-300)
+    with np.errstate(all="ignore"):  # a gain that overflows is negative, and so declines the query
+        values = form.gain(x).astype(np.float32)
+    gains = Gains(docs, values, float(values.min()), leaf.df > store.size // 8)
+    if gains.dense:
+        gains = gains._replace(values=np.zeros(store.size, np.float32))
+        gains.values[docs] = values
+    searcher.gains.put(key, gains, gains.values.nbytes + docs.nbytes)
+    return gains
+
+
+def _form(plan: Plan | None, s: Settings) -> Form | None:
+    model = s.formulas[0]
+    if isinstance(plan, Bag):
+        # The cosine's cap would tie documents that the sums tell apart. Only a term that is not a stem can reach it.
+        capped = model.name == "vector" and any(type(term.leaf.term) is not Stem for term in plan.terms)
+        known = model.name in ("bm25", "vector") and plan.any_term and not capped
+        return Form([(term.leaf, term.q) for term in plan.terms]) if known else None
+    absent = model.absent(s)
+    if model.name not in ("pnorm", "inference", "ranked") or absent > 0.99:
+        return None
+    if isinstance(plan, Leaf):
+        return Form([(plan, 1.0)], "above absent", lambda x: x - absent)
+    if not isinstance(plan, Branch):
+        return None
+    leaves = [(operand, 1.0) for operand in plan.operands if isinstance(operand, Leaf)]
+    op, n = plan.operator, len(leaves)
+    if n < len(plan.operands) or op.name == "not":
+        return None
+    if op.name == "wtd":
+        whole = sum(op.weights)
+        leaves = [
+            (leaf, op.node_weight * (weight / whole)) for (leaf, _), weight in zip(leaves, op.weights, strict=True)
+        ]
+    if op.name in ("sum", "wtd"):
+        return Form(leaves, "above absent", lambda x: x - absent)
+    if model.name == "inference" and not op.p:
+        usable = op.name == "and" and absent**n > _LEAST_GAIN
+        return Form(leaves, "product", lambda x: np.log(x / absent)) if usable else None
+    p = op.p or s.p
+    if model.name == "ranked" or p == inf:
+        return None
+    if op.name == "and":
+        return Form(leaves, ("and", p), lambda x: 1 - ((1 - x) / (1 - absent)) ** p, _LEAST_GAIN * n * p)
+    return Form(leaves, ("or", p), lambda x: x**p - absent**p, max(1e-30, _LEAST_GAIN * n * p * absent**p))

@@ -1,0 +1,1 @@
+"""How does text become words, and words become terms?"""

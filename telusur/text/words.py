@@ -1,0 +1,83 @@
+"""Text to words: runs of letters and digits, without case, Latin accents, ligatures or soft hyphens."""
+
+import re
+import string
+import unicodedata
+from collections.abc import Iterator
+from functools import lru_cache
+
+_APOSTROPHES = "'`’‘´ʼʻ′"
+_INVISIBLE = re.compile(
+    "[\u00ad\u200c\u200d\u2060\ufeff\u0300-\u036f\u1ab0-\u1aff\u1dc0-\u1dff\u20d0-\u20ff\ufe00-\ufe0f\ufe20-\ufe2f]"
+)
+# Latin letters whose accent or ligature Unicode does not take apart.
+_FUSED = str.maketrans({"æ": "ae", "œ": "oe", "ø": "o", "đ": "d", "ł": "l", "ħ": "h", "ı": "i", "ŧ": "t"})
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
+_INNER_APOSTROPHE = re.compile(rb"'(?<=[^ ']')(?:s(?![^ '])|(?=[^ ']))")
+_ASCII_WORD = re.compile(r"[A-Za-z0-9]+(?:['`][A-Za-z0-9]+)*")
+_CLASSED_WORD = re.compile(r"w(?:[w'~]*[w~])?")
+
+
+def _ascii_fold(byte: int) -> int:
+    character = chr(byte)
+    if byte > 127 or character in string.ascii_letters + string.digits:
+        return bytes([byte]).lower()[0]
+    return ord("'" if character in _APOSTROPHES else " ")
+
+
+_ASCII_FOLD = bytes(map(_ascii_fold, range(256)))
+
+
+def _in_word(character: str) -> bool:
+    return unicodedata.category(character)[0] in "LNM"
+
+
+@lru_cache(maxsize=20_000)
+def _fold_character(character: str) -> str:
+    if character in _APOSTROPHES:
+        return "'"
+    if _INVISIBLE.match(character):
+        return ""
+    if not _in_word(character):
+        return " "
+    folded = unicodedata.normalize("NFKC", character).casefold()
+    if unicodedata.name(folded[0], "").startswith("LATIN"):
+        folded = unicodedata.normalize("NFD", folded).translate(_FUSED)
+    return "".join(part if _in_word(part) else " " for part in _INVISIBLE.sub("", folded))
+
+
+def _fold_run(run: re.Match[str]) -> str:
+    return "".join(map(_fold_character, unicodedata.normalize("NFC", run[0])))
+
+
+def encoded_words(text: str) -> list[bytes]:
+    """The words as UTF-8. Building an index spends most of its time here, and bytes split faster than text."""
+    if not text.isascii():
+        text = _NOT_ASCII.sub(_fold_run, text)
+    folded = text.encode().translate(_ASCII_FOLD)
+    if 39 in folded:  # an apostrophe
+        folded = _INNER_APOSTROPHE.sub(b"", folded).replace(b"'", b" ")
+    return folded.split()
+
+
+def words(text: str) -> list[str]:
+    if text.isascii() and text.isalnum():
+        return [text.lower()]
+    return [word.decode() for word in encoded_words(text)]
+
+
+def _character_class(character: str) -> str:
+    folded = _fold_character(character)
+    return folded if folded in (" ", "'") else "w" if folded else "~"
+
+
+def located_words(text: str) -> Iterator[tuple[int, int, str]]:
+    """The same words, each with its start and end in the text as it was written."""
+    if text.isascii():
+        runs = _ASCII_WORD.finditer(text)
+    else:
+        runs = _CLASSED_WORD.finditer(text.translate({ord(each): _character_class(each) for each in set(text)}))
+    for run in runs:
+        start, end = run.span()
+        for word in words(text[start:end]):
+            yield start, end, word
