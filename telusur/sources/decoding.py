@@ -24,8 +24,8 @@ _ESCAPED_TO_CP1252 = {0xDC00 + byte: _CP1252[byte] for byte in range(128, 256)}
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _CHARSET = re.compile(rb"""<(?:meta\s[^<>]*?charset|\?xml\s[^<>]*?encoding)\s*=\s*["']?([\w-]+)""", re.IGNORECASE)
-# Western text has an accent here and there. Another code page read as cp1252 gives runs of them, or undefined bytes.
-_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
+# Western text has an accent here and there. Another code page read as cp1252 gives runs of them, or unused bytes.
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\x81\x83\x8d\x8f\x90\x9d]")
 _LINE_END = re.compile(r"\r\r\n|\r\n?")
 
 

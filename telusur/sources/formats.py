@@ -40,7 +40,7 @@ def choose_format(source: Source) -> Format:
             f"Files of type .{ending} are not supported. If it is plain text, rename it to .txt; "
             f"if not, save it as one of: {_names()}."
         )
-    if not named.binary and is_binary(source.opening):
+    if not named.binary and is_binary(source.opening[:256]):
         raise SourceError("It holds binary data, not text. Check its extension, or give --encoding.")
     return named
 

@@ -115,15 +115,16 @@ def record_documents(records: Iterator[tuple[int, Row | None]], unit: str, sourc
     layout = layout_for(names, table_columns(names, sample, source.options))
     known = set(names)
     bare = layout.columns[:3] in (("id", None, ("text",)), ("id", "title", ("text",)))
+    titled = layout.columns.title == "title"
     others: dict[tuple[str, ...], Layout] = {}
     for position, (place, row) in enumerate(chain(first, records), 1):
         if row is None:
             continue
-        if bare and len(row) == 2:
-            # The commonest record of a large collection needs none of the work below.
-            id_, text = row.get("id"), row.get("text")
-            if type(id_) is str and type(text) is str and id_.strip() and "\r" not in text:
-                yield Document(id_, text, "", (), (), {}, path)
+        if bare and len(row) == 2 + (titled and "title" in row):
+            # The commonest records of a large collection need none of the work below.
+            id_, text, title = row.get("id"), row.get("text"), row.get("title", "")
+            if type(id_) is str and type(text) is str and type(title) is str and id_.strip() and "\r" not in text:
+                yield Document(id_, text, title and one_line(title), (), (), {}, path)
                 continue
         chosen = layout
         if not known.issuperset(row) or not layout.holds_text(row) or _lacks_id(layout, row):

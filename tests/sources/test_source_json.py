@@ -33,6 +33,13 @@ def test_keys_may_change_far_into_a_file(read_saved):
     assert "text = isi" in outcome.said("info")
 
 
+def test_a_third_key_is_a_title_only_if_it_is_called_one(read_saved):
+    content = '{"id": "a", "text": "x", "title": " T\\n U"}\n{"id": "b", "text": "y", "n": "1"}'
+    first, second = read_saved("a.jsonl", content).documents
+    assert (first.title, first.fields, second.title, second.fields) == ("T U", {}, "", {"n": "1"})
+    assert read_saved("a.jsonl", content, author="title").documents[0][2:4] == ("", ("T", "U"))
+
+
 def test_half_a_surrogate_pair_is_replaced(read_saved):
     document = read_saved("a.jsonl", r'{"text": "a\ud83d \ud83d\ude00", "k\udc00": "\udc00"}').only
     assert (document.text, document.fields) == ("a\ufffd 😀", {"k\ufffd": "\ufffd"})
