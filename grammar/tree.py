@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 
@@ -99,3 +99,12 @@ def walk(node: Node) -> Iterator[Node]:
     while pending:
         yield (node := pending.pop())
         pending.extend(reversed(children(node)))
+
+
+def rewritten(node: Node, change: Callable[[Node], Node]) -> Node:
+    """A copy in which `change` has been applied to every node, from the leaves up."""
+    if isinstance(node, Not | Field):
+        node = replace(node, operand=rewritten(node.operand, change))
+    elif not isinstance(node, Word | Exact | Prefix | Phrase | Reference):
+        node = replace(node, operands=tuple(rewritten(operand, change) for operand in node.operands))
+    return change(node)

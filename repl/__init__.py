@@ -1,0 +1,1 @@
+"""The command line and the prompt. Only this package prints, and nothing imports it."""

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 if TYPE_CHECKING:
     from telusur import Hit, Passage, Results, Step
 
-Tone = Literal["plain", "heading", "note", "quiet", "error", "code"]
+Tone = Literal["plain", "heading", "note", "warning", "quiet", "error", "code", "lesson"]
 
 
 class Text(NamedTuple):
@@ -91,6 +91,11 @@ class Reply:
     fields: dict[str, Any] | Callable[[], dict[str, Any]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     failed: bool = False
+    # The rest matter only at the prompt.
+    paced: bool = False  # wait for a key between exchanges
+    editable: str = ""  # a line for the up arrow to bring
+    prefill: str = ""  # a line to type for the user
+    afterword: list[Block] = field(default_factory=list)  # shown after any pager has closed
 
     def to_json(self) -> dict[str, Any]:
         return {"kind": self.kind, **(self.fields() if callable(self.fields) else self.fields), "notes": self.notes}

@@ -54,7 +54,7 @@ class Marks:
             version, marks = stored["version"], stored.get("marks")
             if version > VERSION:
                 raise StorageError(
-                    f"{self.path} has format version {version}, which is newer than this Telusur reads. Upgrade Telusur."
+                    f"{self.path} has format version {version}, newer than this Telusur reads. Upgrade Telusur."
                 )
             if stored["format"] == FORMAT and are_judgments(marks):
                 return marks

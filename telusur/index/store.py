@@ -109,7 +109,9 @@ class Store:
         return pieces(self.posting_starts, 1 << 18)
 
     def stored_norms(self, name: str) -> Floats | None:
-        return self.catalog[f"norm.{name}"] if f"norm.{name}" in self.catalog else None
+        if f"norm.{name}" not in self.catalog:
+            return None
+        return self.catalog[f"norm.{name}"]
 
     def segment(self, number: int) -> Segment:
         if number not in self._segments:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
-Kind = Literal["operator", "term", "reference", "count", "detail"]
+Kind = Literal["operator", "term", "reference", "link", "count", "detail"]
 
 
 @dataclass(frozen=True)

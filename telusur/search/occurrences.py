@@ -65,7 +65,7 @@ def _phrase(phrase: Adjacent, positions: Callable[[Atom], Ints]) -> Spans:
 
 
 def _windows(parts: list[tuple[Spans, int]], size: int) -> Spans:
-    """For each place where a part ends, the shortest stretch up to it that holds every part, if that is short enough."""
+    """For each place where a part ends, the shortest stretch up to it that holds every part, if it is short enough."""
     if any(len(spans.starts) < times for spans, times in parts):
         return _NOWHERE
     starts = ends = np.sort(np.concatenate([spans.ends for spans, _ in parts]))

@@ -1,0 +1,68 @@
+"""The reply to a query: a page of hits, with notes."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from repl.reply import Block, Hits, Reply, Terms, Text
+from sessions import Query
+
+if TYPE_CHECKING:
+    from repl.conversation import Conversation
+
+_MOST_NOTES = 12
+_MOST_GUESSES = 4
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def new_answer(conversation: Conversation, query: Query) -> Reply:
+    reply, results = page(conversation, query, 0, query.settings.top), query.results
+    notes = list(results.notes)
+    if len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES:] = [" ".join(notes[_MOST_NOTES:]).replace(". No document has", ",")]
+    for word in list(dict.fromkeys(results.unknown_words))[:_MOST_GUESSES]:
+        if guess := conversation.session.index.spelled_like(word):
+            own = next((at for at, note in enumerate(notes) if note.lower() == f"no document has {word}."), None)
+            if own is None:
+                notes.append(f"For {word}, did you mean {guess}?")
+            else:
+                notes[own] += f" Did you mean {guess}?"
+    reply.notes[:0] = notes
+    if conversation.interactive and (related := results.related()):
+        reply.blocks.append(Terms("Related", [each.word for each in related]))
+    return reply
+
+
+def page(conversation: Conversation, query: Query, start: int, count: int) -> Reply:
+    results, view = query.results, conversation.view
+    hits = results.page(start, count)
+    view.look_at(query, start + len(hits))
+    conversation.session._shown(hits, results.total)
+    about = [counted(results.total, "document") if results.total else "no documents"]
+    if len(hits) < results.total:
+        about.append(f"{start + 1:,} to {start + len(hits):,}")
+    if query.settings.label != conversation.session.settings.label:
+        about.append(query.settings.label)
+    blocks: list[Block] = [Text(f"#{query.number}  {' · '.join([results.query, *about])}", "heading")]
+    if hits:
+        blocks.append(Hits(results, hits))
+    notes = []
+    if not view.said_partial and any(hit.partial for hit in hits):
+        view.said_partial = True
+        notes.append("~ marks a partial match, which fails the strict logic. :model ranked leaves them out.")
+    if any(hit.linked for hit in hits):
+        notes.append("+ marks a document that only a link brought in.")
+
+    def fields() -> dict[str, Any]:
+        return {
+            "number": query.number,
+            "query": results.query,
+            "total": results.total,
+            "settings": query.settings.to_json(),
+            "hits": [hit.to_json() for hit in hits],
+        }
+
+    return Reply("results", blocks, fields, notes)

@@ -1,0 +1,121 @@
+"""Looking into the collection, and changing to another."""
+
+import os
+import zlib
+from pathlib import Path
+
+import telusur
+from repl import indexing
+from repl.answers import counted
+from repl.arguments import Flags, split, unquoted, usage
+from repl.conversation import Conversation
+from repl.documents import headline
+from repl.places import open_index, remember
+from repl.registry import command
+from repl.reply import Bars, Block, Reply, Table, Text, info
+from telusur.home import home
+from telusur.models.steps import figure
+from telusur.sample import is_sample
+from telusur.text.languages import LANGUAGES
+
+_MOST_FORMS = 30
+
+
+@command(":term WORD", "a word's stem, forms, df, idf and best documents", ":term pengolahan", ("word",))
+def term(conversation: Conversation, argument: str) -> Reply:
+    """The documents are those in which the term has most weight, under the current weighting."""
+    if not argument:
+        raise usage("term")
+    index, settings = conversation.session.index, conversation.session.settings
+    report = index.term(argument)
+    weighting = settings.formulas[1].name.replace("ntf", "tf")
+    best = index.search(f'"{report.word}"', settings=settings, model="ranked", weighting=weighting, top=5, links="off", expand=0)
+    forms = ", ".join(f"{word}\u00a0{df:,}" for word, df in report.forms[:_MOST_FORMS])
+    rows = [
+        ["stem", "none: it is a stop word, and is searched only in quotes" if report.is_stopword else report.stem],
+        ["df", f"{report.df:,} of {counted(len(index), 'document')}, {counted(report.occurrences, 'time')} in all"],
+    ]
+    blocks: list[Block] = [Text(report.word, "heading"), Table([], rows, "ll")]
+    notes = []
+    if report.idf is not None and report.nidf is not None:
+        more = len(report.forms) - _MOST_FORMS
+        rows.insert(1, ["forms, df", forms + f", and {more:,} more" * (more > 0)])
+        rows.append(["nidf", f"{figure(report.nidf)} = log(N/df) / log(N)"])
+        rows.append(["idf", f"{figure(report.idf)} = ln(1 + (N − df + 0.5)/(df + 0.5))"])
+        documents = [[hit.id, f"{hit.score:.6f}", headline(hit.document)] for hit in best]
+        blocks += [Text(""), Table(["id", f"w ({weighting})", "best documents"], documents, "lrl")]
+    elif guess := index.spelled_like(report.word):
+        notes.append(f"Did you mean {guess}?")
+    fields = report._asdict() | {
+        "forms": [{"word": word, "df": df} for word, df in report.forms],
+        "hits": [{"rank": hit.rank, "id": hit.id, "score": hit.score, "title": hit.title} for hit in best],
+    }
+    return Reply("term", blocks, fields, notes)
+
+
+@command(":stats", "the collection, its text settings, and its term frequencies")
+def stats(conversation: Conversation, argument: str) -> Reply:
+    """The second chart shows Zipf's law: most terms are in very few documents."""
+    index = conversation.session.index
+    found = index.statistics()
+    rows = [
+        ["index", f"{index.path} ({indexing.size_text(found.bytes)})"],
+        *(["source", source] for source in found.sources[:5]),
+        *[["source", "the bundled sample: model-written abstracts, with fictional authors"]] * is_sample(index),
+        ["documents", f"{found.documents:,}, with {counted(found.links, 'link')} between them"],
+        ["terms", f"{found.terms:,} distinct, {found.counted_words:,} in all, {found.average_length:,.1f} a document"],
+        ["language", f"{found.language} ({LANGUAGES[found.language].name})"],
+        ["stems", f"{found.stemmer}, with {counted(found.corrections, 'correction')}"],
+        ["stop words", f"{found.stopwords:,} ({found.stopword_source})"],
+    ]
+    bands = [(f"{2**at:,}" + f" to {2 ** (at + 1) - 1:,}" * bool(at), count) for at, count in enumerate(found.df_bands)]
+    blocks: list[Block] = [
+        Table([], rows, "ll"),
+        Text(""),
+        Text("The commonest terms", "heading"),
+        Bars([(each.word, each.occurrences, f"{each.occurrences:,} (df {each.df:,})") for each in found.commonest]),
+        Text(""),
+        Text("Terms by df", "heading"),
+        Bars([(label, count, f"{count:,}") for label, count in bands]),
+    ]
+    fields = found._asdict() | {"path": str(index.path), "commonest": [each._asdict() for each in found.commonest]}
+    return Reply("statistics", blocks, fields)
+
+
+def _switch(conversation: Conversation, index: telusur.Index, reply: Reply) -> Reply:
+    conversation.session.open(index)
+    conversation.view.leads = []
+    if not conversation.replaying:
+        remember(index)
+    if conversation.session.queries:
+        reply.notes.append("Earlier queries keep their numbers and settings, and are now asked of this index.")
+    return reply
+
+
+@command(":open [INDEX]", "go on with another index", ":open sample", ("path",))
+def open_(conversation: Conversation, argument: str) -> Reply:
+    """`sample` is the bundled sample. With no argument it opens the present index afresh, as after an update."""
+    index = open_index(unquoted(argument) or str(conversation.session.index.path))
+    return _switch(conversation, index, info(f"Opened {index.path}: {counted(len(index), 'document')}.", path=str(index.path)))
+
+
+@command(":index SOURCE... [-o INDEX]", "index files or folders, and open the result", ":index catatan", ("path",), writes=True)
+def index(conversation: Conversation, argument: str) -> Reply:
+    """It takes the flags of `telusur index`. With no `-o`, the index goes in your Telusur folder."""
+    flags = Flags("index")
+    indexing.add_index_arguments(flags, output_required=False)
+    arguments = flags.parse_args([argument] if os.path.exists(os.path.expanduser(argument)) else split(argument))
+    if arguments.output is None:
+        places = [os.path.abspath(os.path.expanduser(source)) for source in arguments.sources]
+        arguments.output = home() / "indexes" / f"{Path(places[0]).stem}-{zlib.crc32(ascii(places).encode()):08x}.idx"
+    with conversation.progress() as progress:
+        built = indexing.build(arguments, progress)
+    return _switch(conversation, built, indexing.summary_reply(built, updated=False, with_notices=True))
+
+
+@command(":update", "take in what has changed in the index's sources", writes=True)
+def update(conversation: Conversation, argument: str) -> Reply:
+    """The same as `telusur update`."""
+    with conversation.progress() as progress:
+        updated = telusur.update(conversation.session.index.path, progress=progress)
+    return _switch(conversation, updated, indexing.summary_reply(updated, updated=True, with_notices=True))

@@ -1,0 +1,84 @@
+"""Working with several queries."""
+
+import re
+
+from grammar.tokens import NUMBER
+from repl.answers import new_answer
+from repl.arguments import target, usage
+from repl.conversation import Conversation
+from repl.registry import command
+from repl.reply import Reply, Table, Text, info
+from sessions import Query
+from sessions.combining import OPERATORS
+from telusur.settings import SETTINGS, Settings
+
+
+def _asked_with(settings: Settings) -> str:
+    default = Settings()
+    unusual = (name for name in SETTINGS if name not in ("model", "weighting", "top"))
+    return " ".join([settings.label, *(f"{name}={settings.text(name)}" for name in unusual if settings.text(name) != default.text(name))])
+
+
+@command(":history", "the numbered queries, with their settings")
+def history(conversation: Conversation, argument: str) -> Reply:
+    """`#n` in a query stands for query n's scores, under the settings shown here."""
+    session = conversation.session
+    rows, listed = [], []
+    for query in session.queries:
+        names = [name for name, number in session.names.items() if number == query.number]
+        total = query.results.total if query._total is None else query._total
+        rows.append([" ".join(f"#{each}" for each in (query.number, *names)), query.text, _asked_with(query.settings), f"{total:,}"])
+        listed.append({"number": query.number, "names": names, "query": query.text, "total": total, "settings": query.settings.to_json()})
+    table = Table(["#", "query", "asked with", "listed"], rows, "lllr")
+    return Reply("history", [table if rows else Text("There are no queries yet.")], {"queries": listed})
+
+
+@command(":combine OPERATOR [WEIGHTS] [#n...]", "join queries under one node", ":combine sum", (OPERATORS, "query"))
+def combine(conversation: Conversation, argument: str) -> Reply:
+    """The operator is `sum`, `wtd`, `and` or `or`, with any `<p>`: `:combine wtd 0.2 0.8`, `:combine and<10> #1 #3`.
+    With no `#n` it joins every query that holds no reference."""
+    found = re.fullmatch(r"(\w+(?:\s*<[^>]*>)?)(.*)", argument, re.DOTALL)
+    if not found:
+        raise usage("combine")
+    targets: list[int | str] = []
+    weights = []
+    for word in re.findall(r"#\w*|[^\s:()#]+", found[2]):
+        if not (word := word.strip(",")):
+            continue
+        if found[1].lower().startswith("wtd") and re.fullmatch(NUMBER, word):
+            weights.append(float(word.replace(",", ".")))
+        elif word.startswith("#") or word == "_" or word.isdigit() or word.casefold() in conversation.session.names:
+            chosen = target(word)
+            number = conversation.session.query(chosen).number
+            targets.append(chosen or number)
+        else:
+            raise usage("combine", f"'{word[:40]}' is not a query, and only wtd takes weights.")
+    return new_answer(conversation, conversation.session.combine(found[1], targets, weights))
+
+
+@command(":rerun [N]", "ask a query again under the current settings", ":rerun 1", ("query", ()))
+def rerun(conversation: Conversation, argument: str) -> Reply:
+    """It gets a new number. With no N, the latest query is asked again."""
+    return new_answer(conversation, conversation.session.rerun(target(argument)))
+
+
+@command(":name [N] NAME", "give a query a name, to use as #NAME", ":name 1 dasar", ("query", ()))
+def name(conversation: Conversation, argument: str) -> Reply:
+    """With no N, the latest query is named."""
+    words = argument.split()
+    if len(words) not in (1, 2):
+        raise usage("name")
+    given = words[-1].removeprefix("#")
+    query = conversation.session.name(target(words[0]) if len(words) == 2 else None, given)
+    return info(f"#{given} now means #{query.number}: {query.text}")
+
+
+@command(":undo", "take back the last query or setting")
+def undo(conversation: Conversation, argument: str) -> Reply:
+    """The query's number is free again. Marks are taken back with `:unmark`."""
+    undone = conversation.session.undo()
+    if isinstance(undone, Query):
+        return info(f"Took back #{undone.number}: {undone.text}")
+    now = conversation.session.settings
+    changes = [f"{name} is {now.text(name)} again" for name in SETTINGS if now.text(name) != undone.text(name)]
+    return info(f"{', '.join(changes) or 'Took back a setting that had changed nothing'}.", settings=now.to_json())

@@ -1,0 +1,63 @@
+"""Switching the model, the weighting and the other settings."""
+
+from repl.arguments import usage
+from repl.conversation import Conversation
+from repl.registry import command
+from repl.reply import Reply, Table, Text, info
+from telusur.errors import SettingError, unknown
+from telusur.settings import SETTINGS
+
+
+def _present(conversation: Conversation, name: str) -> Reply:
+    if name not in SETTINGS:
+        raise SettingError(unknown("setting", name, SETTINGS))
+    setting, value = SETTINGS[name], conversation.session.settings.text(name)
+    if not setting.choices:
+        return info(f"{name} is {value}: {setting.summary}. It can be {setting.allowed}.", value=value)
+    rows = [["*" * (choice == value), choice, summary] for choice, summary in setting.choices.items()]
+    message = f"{name} is {value}. Choose one of: {setting.allowed}."
+    return Reply("info", [Text(f"{name} is {value}. The choices:"), Table([], rows, "lll")], {"message": message, "value": value, "choices": list(setting.choices)})
+
+
+def _change(conversation: Conversation, changes: dict[str, str]) -> Reply:
+    session = conversation.session
+    settings = session.set(**changes)
+    message = ", ".join(f"{name} is now {settings.text(name)}" for name in changes) + "."
+    if session.queries and changes.keys() != {"top"}:
+        message += f" :rerun asks #{len(session.queries)} again with it."
+    reply = info(message, settings=settings.to_json())
+    if "weighting" in changes and not settings.formulas[0].uses_weighting:
+        reply.notes.append(f"The {settings.model} model uses no weighting; this one applies when you switch model.")
+    if "links" in changes and settings.links == "learned" and not session.marks():
+        reply.notes.append("There are no marks to learn from yet. :mark 1 3 makes some.")
+    if "links" in changes and settings.links == "cited" and not session.index._store.manifest["links"]:
+        reply.notes.append("This collection has no hyperlinks or citations.")
+    return reply
+
+
+@command(":model [NAME]", "show or switch the model", ":model bm25", (tuple(SETTINGS["model"].choices), ()))
+def model(conversation: Conversation, argument: str) -> Reply:
+    """Earlier queries keep the model that they were asked with."""
+    return _change(conversation, {"model": argument}) if argument else _present(conversation, "model")
+
+
+@command(":weighting [NAME]", "show or switch the term weights", ":weighting logtf", (tuple(SETTINGS["weighting"].choices), ()))
+def weighting(conversation: Conversation, argument: str) -> Reply:
+    """The index holds counts, so nothing is rebuilt."""
+    return _change(conversation, {"weighting": argument}) if argument else _present(conversation, "weighting")
+
+
+@command(":set [NAME [VALUE]]", "show or change any setting", ":set p 10", ("setting",))
+def set_(conversation: Conversation, argument: str) -> Reply:
+    """Several can change at once, as in `:set alpha 0.2 beta 0.1`."""
+    words, settings = argument.replace("=", " ").split(), conversation.session.settings
+    if not words:
+        rows = [[name, settings.text(name), each.allowed, each.summary] for name, each in SETTINGS.items()]
+        message = ", ".join(f"{name} {value}" for name, value, *_ in rows)
+        table = Table(["setting", "value", "can be", "meaning"], rows, "llll")
+        return Reply("info", [table], {"message": message, "settings": settings.to_json()})
+    if len(words) == 1:
+        return _present(conversation, words[0].lower())
+    if len(words) % 2:
+        raise usage("set", "Each setting needs one value.")
+    return _change(conversation, dict(zip(map(str.lower, words[::2]), words[1::2], strict=True)))

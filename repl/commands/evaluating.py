@@ -1,0 +1,1 @@
+"""The evaluation bench at the prompt."""

@@ -1,0 +1,91 @@
+"""Standard output and standard error: what they can show, and the one place that writes to them."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, TextIO
+
+from repl.render.screen import screen_of
+from repl.reply import Block, Exchange, Reply, Text
+
+if TYPE_CHECKING:
+    from telusur.index.summary import Progress
+
+
+class Console:
+    """Results go to standard output; errors, warnings and progress go to standard error."""
+
+    def __init__(self, format: str = "table") -> None:
+        self.format = format
+        self.paging = False
+
+    def write(self, text: str) -> None:
+        """Text that is already in its final format."""
+        sys.stdout.write(text)
+        sys.stdout.flush()
+
+    def blocks(self, blocks: Iterable[Block], stream: TextIO | None = None) -> None:
+        from repl.render.terminal import Terminal
+
+        stream = stream or sys.stdout
+        screen = screen_of(stream)
+        lines = Terminal(screen).lines(list(blocks), screen.height - 3 if self.paging else None)
+        if self.paging and stream is sys.stdout and len(lines) > screen.height - 2:
+            from repl.prompt.pager import page
+
+            page(lines, screen)
+        else:
+            stream.write("".join(line + "\n" for line in lines))
+            stream.flush()
+
+    def show(self, reply: Reply) -> None:
+        if self.format == "json":
+            self.json(reply.to_json())
+        elif reply.paced:
+            for at, block in enumerate(reply.all_blocks()):
+                if at and isinstance(block, Exchange) and not self.wait():
+                    break
+                self.blocks([block])
+        else:
+            self.blocks(reply.all_blocks(), sys.stderr if reply.kind == "error" else sys.stdout)
+            if reply.afterword:
+                self.blocks([Text(""), *reply.afterword])
+
+    def json(self, value: dict[str, Any]) -> None:
+        """On one line and in ASCII, so that no control character or encoding can spoil it."""
+        self.write(json.dumps(value).replace("\x7f", "\\u007f") + "\n")
+
+    def warn(self, *warnings: str) -> None:
+        if warnings:
+            self.blocks([Text(warning, "warning") for warning in warnings], sys.stderr)
+
+    def wait(self) -> bool:
+        """Wait for a key, and say whether to go on. Without a terminal, a line of input stands for the key."""
+        if not (sys.stdin and sys.stdin.isatty()):
+            return not sys.stdin or sys.stdin.readline().strip() != "q"
+        from repl.prompt.pager import any_key
+
+        return any_key("any key for the next line, q to stop")
+
+    @contextmanager
+    def progress(self) -> Iterator[Progress | None]:
+        """A bar, on a terminal only."""
+        screen = screen_of(sys.stderr)
+        if not screen.is_terminal:
+            yield None
+            return
+        from tqdm import tqdm
+
+        layout = "{desc} {percentage:3.0f}% |{bar}| {elapsed}<{remaining}"
+        with tqdm(total=1, leave=False, ascii=not screen.unicode, bar_format=layout, dynamic_ncols=True) as bar:
+
+            def advance(stage: str, done: int, total: int | None) -> None:
+                if stage != bar.desc:
+                    bar.set_description_str(stage, refresh=False)
+                    bar.reset(total or 1)
+                bar.update(done - bar.n)
+
+            yield advance

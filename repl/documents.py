@@ -1,0 +1,58 @@
+"""The reply that shows one document, and the places that it leads to."""
+
+from typing import Any
+
+from repl.addresses import source_address
+from repl.conversation import Conversation
+from repl.reply import Block, Prose, Reply, Table, Text
+from repl.view import Lead
+from telusur import Document, Neighbour, Passage
+
+_MOST_LINKS = 25  # of each kind on the screen; JSON has them all, and `:follow` reaches them all
+_KINDS = {"out": "links to", "in": "linked from", "learned": "learned"}
+
+
+def headline(document: Document, length: int = 70) -> str:
+    """The title, or else the first words."""
+    text = " ".join((document.title or document.text[: 4 * length]).split())
+    return text if len(text) <= length else text[: length - 1].rstrip() + "…"
+
+
+def link_label(link: Neighbour) -> str:
+    return _KINDS[link.kind] + (f" {link.strength:.2f}" if link.kind == "learned" else "")
+
+
+def document_reply(conversation: Conversation, id: str) -> Reply:
+    session, view = conversation.session, conversation.view
+    index = session.index
+    document, terms, links = index.document(id), index.key_terms(id), index.neighbours(id, session.marks())
+    title, text = Passage(document.title), Passage(document.text.strip("\n"))
+    if session.queries:
+        title, text = view.query.results.highlight(title.text, "title"), view.query.results.highlight(text.text)
+    leads = [Lead("author", name) for name in document.authors] + [Lead("term", term.word) for term in terms]
+    rows = []
+    for label, kind in (("authors", "author"), ("key terms", "term")):
+        # A no-break space keeps each number with its word when the line is wrapped.
+        if named := [f"[{n}]\u00a0{lead.target}" for n, lead in enumerate(leads, 1) if lead.kind == kind]:
+            rows.append([label, "  ".join(named)])
+    for kind in _KINDS:
+        group = [link for link in links if link.kind == kind]
+        for number, link in enumerate(group[:_MOST_LINKS], len(leads) + 1):
+            rows.append([link_label(link), f"[{number}] {link.id}  {headline(index.document(link.id))}"])
+        if len(group) > _MOST_LINKS:
+            rows.append([_KINDS[kind], f"[{len(leads) + _MOST_LINKS + 1}] to [{len(leads) + len(group)}], not shown"])
+        leads += [Lead("document", link.id) for link in group]
+    view.leads = leads
+    view.visit(id)
+    about = [[name, value] for name, value in {**document.fields, "source": document.source}.items() if value]
+    blocks: list[Block] = [Text(id, "heading")]
+    blocks += [Prose(title, "heading", source_address(document))] * bool(title.text)
+    blocks += [Table([], about, "ll")] * bool(about)
+    blocks += [Text(""), Prose(text) if text.text else Text("It has no text.", "quiet")]
+    blocks += [Text(""), Table([], rows, "ll"), Text(":follow N goes there, and :back returns.", "quiet")] * bool(rows)
+    fields: dict[str, Any] = document._asdict() | {
+        "key_terms": [term.word for term in terms],
+        "links": [link._asdict() for link in links],
+        "follow": [{"number": number, **lead._asdict()} for number, lead in enumerate(leads, 1)],
+    }
+    return Reply("document", blocks, fields)

@@ -1,0 +1,98 @@
+"""The table of commands. Help, completion, the reference page and "did you mean" all come from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+from repl.reply import Reply
+from telusur.errors import SettingError, nearest
+
+if TYPE_CHECKING:
+    from repl.conversation import Conversation
+
+Handler: TypeAlias = Callable[["Conversation", str], Reply]
+Argument = Literal["document", "query", "word", "author", "setting", "system", "path", "session", "command"]
+
+# Each is a module of repl.commands, in the order that help shows them.
+GROUPS = {
+    "reading": "Answers",
+    "explaining": "Scores",
+    "configuring": "Settings",
+    "combining": "Multiple queries",
+    "browsing": "Browsing",
+    "feedback": "Feedback",
+    "evaluating": "Evaluation",
+    "collection": "Collections",
+    "keeping": "Sessions",
+    "helping": "Help",
+}
+
+
+@dataclass(frozen=True)
+class Command:
+    """`arguments` says what to complete in each place, the last repeating: a kind of thing, or a tuple of words.
+
+    A command that `writes` files or leaves the conversation is skipped in a replay. One that is not `journalled`
+    is about the session itself, and is no part of it.
+    """
+
+    name: str
+    usage: str
+    summary: str
+    example: str
+    handler: Handler
+    arguments: tuple[Argument | tuple[str, ...], ...]
+    writes: bool
+    journalled: bool
+
+    @property
+    def group(self) -> str:
+        return self.handler.__module__.rpartition(".")[2]
+
+    @property
+    def details(self) -> str:
+        return " ".join((self.handler.__doc__ or "").split())
+
+    @property
+    def synopsis(self) -> str:
+        return f":{self.name} {self.usage}".rstrip()
+
+
+_registered: dict[str, Command] = {}
+_ALIASES = {"q": "quit", "exit": "quit", "h": "help", "?": "help", "n": "next"}
+
+
+def command(
+    synopsis: str,
+    summary: str,
+    example: str = "",
+    arguments: tuple[Argument | tuple[str, ...], ...] = (),
+    writes: bool = False,
+    journalled: bool = True,
+) -> Callable[[Handler], Handler]:
+    """Register a handler. Its docstring is the rest of its help."""
+    name, _, usage = synopsis.removeprefix(":").partition(" ")
+
+    def register(handler: Handler) -> Handler:
+        _registered[name] = Command(name, usage, summary, example or f":{name}", handler, arguments, writes, journalled)
+        return handler
+
+    return register
+
+
+def commands() -> dict[str, Command]:
+    for group in GROUPS:
+        import_module(f"repl.commands.{group}")
+    return {each.name: each for group in GROUPS for each in _registered.values() if each.group == group}
+
+
+def find_command(name: str) -> Command:
+    known, name = commands(), name.lower()
+    if found := known.get(_ALIASES.get(name, name)):
+        return found
+    guess = nearest(name, known)
+    hint = f"Did you mean :{guess}? " if guess else ""
+    raise SettingError(f"There is no command :{name[:40]}. {hint}:help lists them all.")

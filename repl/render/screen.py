@@ -1,0 +1,77 @@
+"""What a stream can show, and text made safe for it."""
+
+import locale
+import os
+import re
+import unicodedata
+from contextlib import suppress
+from typing import NamedTuple, TextIO
+
+# Control characters, and those that reorder or break the line around them.
+_UNSAFE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_SPELLED = str.maketrans({
+    "−": "-", "×": "*", "·": "/", "…": "...", "√": "sqrt ", "Σ": "sum ", "Π": "product ", "α": "alpha", "β": "beta",
+    "├": "|", "└": "`", "│": "|", "─": "-", "█": "#", "“": '"', "”": '"', "‘": "'", "’": "'", "–": "-", "—": "-",
+    "→": "->", "∞": "inf", "²": "^2", "±": "+-",
+})  # fmt: skip
+_LINKING_PROGRAMS = ("iTerm.app", "WezTerm", "vscode", "ghostty", "Hyper")
+_LINKING_VARIABLES = ("WT_SESSION", "VTE_VERSION", "KITTY_WINDOW_ID", "KONSOLE_VERSION", "ALACRITTY_WINDOW_ID")
+_PIPE_WIDTH = 100
+
+
+class Screen(NamedTuple):
+    width: int = _PIPE_WIDTH
+    height: int = 24
+    is_terminal: bool = False
+    colour: bool = False
+    unicode: bool = True
+    hyperlinks: bool = False
+
+    def text(self, text: str) -> str:
+        """Text as this screen can show it, with nothing in it that a terminal would obey."""
+        text = harmless(text)
+        if self.unicode or text.isascii():
+            return text
+        # A no-break space is kept for the wrapping, which then makes it a plain one.
+        parts = (unicodedata.normalize("NFKD", part) for part in text.translate(_SPELLED).split("\u00a0"))
+        bare = ("".join(each for each in part if not unicodedata.combining(each)) for part in parts)
+        return "\u00a0".join(part.encode("ascii", "replace").decode() for part in bare)
+
+
+def harmless(text: str) -> str:
+    """The same length of text, with no control character but the line end."""
+    return _UNSAFE.sub(lambda found: " " if found[0].isspace() else "\ufffd", text)
+
+
+def _shows_unicode(stream: TextIO) -> bool:
+    # Under LC_ALL=C, Python writes UTF-8 although the terminal has not promised to read it.
+    trusts_locale = os.name == "posix" and not os.environ.get("PYTHONIOENCODING") and stream.isatty()
+    try:
+        "─×Σ…█".encode(locale.getencoding() if trusts_locale else stream.encoding or "utf-8")
+    except (UnicodeError, LookupError):
+        return False
+    return True
+
+
+def _obeys_escapes() -> bool:
+    if os.name != "nt":
+        return os.environ.get("TERM") != "dumb"
+    os.system("")  # an empty command leaves a Windows console with escape sequences switched on
+    return True
+
+
+def screen_of(stream: TextIO) -> Screen:
+    environment, is_terminal = os.environ, stream.isatty()
+    width, height = _PIPE_WIDTH, 24
+    with suppress(OSError, ValueError):
+        width, height = os.get_terminal_size(stream.fileno())
+    if (not is_terminal or not width) and environment.get("COLUMNS", "").isdecimal():
+        width = int(environment["COLUMNS"])
+    colour = is_terminal and not environment.get("NO_COLOR") and _obeys_escapes()
+    linking = (
+        environment.get("TERM_PROGRAM") in _LINKING_PROGRAMS
+        or any(name in environment for name in _LINKING_VARIABLES)
+        or any(name in environment.get("TERM", "") for name in ("kitty", "foot", "ghostty", "wezterm"))
+    )
+    hyperlinks = colour and environment.get("FORCE_HYPERLINK", "1" if linking else "0") != "0"
+    return Screen(max(width or 80, 12), height or 24, is_terminal, colour, _shows_unicode(stream), hyperlinks)

@@ -1,0 +1,89 @@
+"""Where sessions are kept, and what they may be called."""
+
+import os
+import re
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+from sessions.journal import read_session
+from telusur.errors import SettingError, StorageError, nearest
+from telusur.home import home
+
+_NAME = re.compile(r"[^\W_][\w.-]{0,63}")
+_AUTOMATIC = re.compile(r"\d{4}-\d\d-\d\d-\d{6}(-\d+)?")
+
+
+class Saved(NamedTuple):
+    """`problem` says why the file cannot be opened, if it cannot."""
+
+    name: str
+    path: Path
+    modified: datetime
+    queries: int
+    index: str
+    problem: str
+
+
+def folder() -> Path:
+    return home() / "sessions"
+
+
+def is_name(text: str) -> bool:
+    return bool(_NAME.fullmatch(text))
+
+
+def is_automatic(name: str) -> bool:
+    return bool(_AUTOMATIC.fullmatch(name))
+
+
+def session_path(name: str) -> Path:
+    if not is_name(name):
+        raise SettingError(
+            f"'{name[:70]}' cannot name a session. Use up to 64 letters, digits, dots, hyphens and underscores, "
+            "such as: skripsi-bab2"
+        )
+    return folder() / f"{name}.jsonl"
+
+
+def automatic_path() -> Path:
+    stamp = datetime.now().strftime("%Y-%m-%d-%H%M%S")
+    paths = (session_path(stamp if number == 1 else f"{stamp}-{number}") for number in count(1))
+    return next(path for path in paths if not os.path.exists(path))
+
+
+def session_names() -> list[str]:
+    """Newest first."""
+    try:
+        return [path.stem for path in sorted(folder().glob("*.jsonl"), key=os.path.getmtime, reverse=True) if is_name(path.stem)]
+    except OSError:
+        return []
+
+
+def find_session(source: str | os.PathLike[str]) -> Path:
+    """A saved session by its name, or else a file."""
+    text = os.fspath(source)
+    if isinstance(source, str) and is_name(text) and os.path.isfile(session_path(text)):
+        return session_path(text)
+    if os.path.isfile(path := os.path.expanduser(text)):
+        return Path(path)
+    guess = nearest(text, session_names())
+    hint = f"Did you mean {guess}?" if guess else "At the prompt, :sessions lists them."
+    raise StorageError(f"There is no session or file '{text[:200]}'. {hint}")
+
+
+def describe(name: str) -> Saved:
+    path = session_path(name)
+    modified = datetime.fromtimestamp(path.stat().st_mtime)
+    try:
+        entries = read_session(path).entries
+    except StorageError as error:
+        return Saved(name, path, modified, 0, "", str(error))
+    queries = sum(event["do"] == "ask" for entry in entries for event in entry.events)
+    return Saved(name, path, modified, queries, entries[-1].index.path if entries else "", "")
+
+
+def saved_sessions() -> list[Saved]:
+    """Every session in the user's folder, newest first."""
+    return list(map(describe, session_names()))
