@@ -21,6 +21,7 @@ class Console:
     def __init__(self, format: str = "table") -> None:
         self.format = format
         self.paging = False
+        self.typed_ahead = ""  # the start of the next line, if it was typed at the pager
 
     def write(self, text: str) -> None:
         """Text that is already in its final format."""
@@ -36,7 +37,7 @@ class Console:
         if self.paging and stream is sys.stdout and len(lines) > screen.height - 2:
             from repl.prompt.pager import page
 
-            page(lines, screen)
+            self.typed_ahead = page(lines, screen)
         else:
             stream.write("".join(line + "\n" for line in lines))
             stream.flush()
@@ -66,9 +67,9 @@ class Console:
         """Wait for a key, and say whether to go on. Without a terminal, a line of input stands for the key."""
         if not (sys.stdin and sys.stdin.isatty()):
             return not sys.stdin or sys.stdin.readline().strip() != "q"
-        from repl.prompt.pager import any_key
+        from repl.prompt.pager import STOP, next_key
 
-        return any_key("any key for the next line, q to stop")
+        return next_key("any key for the next line, or q to stop") not in STOP
 
     @contextmanager
     def progress(self) -> Iterator[Progress | None]:

@@ -48,13 +48,25 @@ class Conversation:
         except TelusurError as fault:
             reply, journalled = error(str(fault), line, fault.column if isinstance(fault, QueryError) else None), False
         except Exception as fault:
-            reply, journalled = error(self.diagnosis(fault)), False
+            reply, journalled = error(self._diagnosis(fault)), False
         if journalled:
             self.view.transcript.append(Exchange(prompt, line, reply))
         return self.tour.after(line, reply) if self.tour else reply
 
-    def diagnosis(self, fault: Exception) -> str:
-        """What to say of an error that no input should cause."""
+    def deliver(self, reply: Reply, show: Callable[[Reply], None]) -> bool:
+        """Show a reply, and say whether all went well. Snippets are read only now, so damage can show only now."""
+        try:
+            show(reply)
+        except OSError:
+            raise
+        except Exception as fault:
+            show(error(self._diagnosis(fault)))
+            return False
+        return not reply.failed
+
+    def _diagnosis(self, fault: Exception) -> str:
+        if isinstance(fault, TelusurError):
+            return str(fault)
         if isinstance(fault, MemoryError):
             return "There is not enough memory for that. Ask for less at a time."
         try:
@@ -87,5 +99,7 @@ class Conversation:
         found, index = self.session.take_warnings(), self.session.index
         if self.interactive and index is not self._stale and not index.is_current():
             self._stale = index
-            found.append("The index has been rebuilt or updated. Answers still come from the old one; :open takes the new.")
+            found.append(
+                "The index has been rebuilt or updated. Answers still come from the old one; :open takes the new."
+            )
         return found

@@ -2,20 +2,14 @@
 
 from typing import Any
 
-from repl.addresses import source_address
 from repl.conversation import Conversation
 from repl.reply import Block, Prose, Reply, Table, Text
+from repl.titles import headline, source_address
 from repl.view import Lead
-from telusur import Document, Neighbour, Passage
+from telusur import Neighbour, Passage
 
 _MOST_LINKS = 25  # of each kind on the screen; JSON has them all, and `:follow` reaches them all
 _KINDS = {"out": "links to", "in": "linked from", "learned": "learned"}
-
-
-def headline(document: Document, length: int = 70) -> str:
-    """The title, or else the first words."""
-    text = " ".join((document.title or document.text[: 4 * length]).split())
-    return text if len(text) <= length else text[: length - 1].rstrip() + "…"
 
 
 def link_label(link: Neighbour) -> str:

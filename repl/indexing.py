@@ -58,13 +58,17 @@ def size_text(size: int) -> str:
 def notice_lines(summary: Summary) -> list[str]:
     """Files with the same message share a line. Every file that was skipped or doubtful is named."""
     groups: dict[tuple[str, str], list[str]] = {}
-    for kind, source, message in summary.notices:
-        groups.setdefault((kind, message), []).append(source)
+    for notice in summary.notices:
+        groups.setdefault((notice.kind, notice.message), []).append(notice.source)
     lines = []
     for (kind, message), sources in sorted(groups.items(), key=lambda group: group[0][0]):
         if kind == "info" and len(sources) > _MOST_NAMES:
             sources = [*sources[: _MOST_NAMES - 2], f"and {len(sources) - _MOST_NAMES + 2:,} more"]
-        parts = ({"info": "", "skipped": "Skipped", "warning": "Warning"}[kind], ", ".join(filter(None, sources)), message)
+        parts = (
+            {"info": "", "skipped": "Skipped", "warning": "Warning"}[kind],
+            ", ".join(filter(None, sources)),
+            message,
+        )
         lines.append(": ".join(filter(None, parts)))
     return lines
 
@@ -79,7 +83,9 @@ def summary_reply(index: Index, updated: bool, with_notices: bool) -> Reply:
         message = f"Indexed {counted(summary.new_files, 'file')} in {summary.seconds:.1f} s: {figures}."
     elif summary.new_files or summary.changed_files or summary.removed_files:
         files = f"{summary.new_files:,} new, {summary.changed_files:,} changed, {summary.removed_files:,} removed"
-        message = f"Updated in {summary.seconds:.1f} s. Files: {files}, {summary.unchanged_files:,} unchanged. Now {figures}."
+        message = (
+            f"Updated in {summary.seconds:.1f} s. Files: {files}, {summary.unchanged_files:,} unchanged. Now {figures}."
+        )
     else:
         message = f"Nothing has changed: {figures}."
     message += f" Skipped {counted(skipped, 'file')}." * bool(skipped)

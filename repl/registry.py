@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from repl.conversation import Conversation
 
 Handler: TypeAlias = Callable[["Conversation", str], Reply]
-Argument = Literal["document", "query", "word", "author", "setting", "system", "path", "session", "command"]
+Argument = Literal["document", "query", "term", "word", "author", "setting", "system", "path", "session", "command"]
 
 # Each is a module of repl.commands, in the order that help shows them.
 GROUPS = {

@@ -24,7 +24,9 @@ class Turn(NamedTuple):
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--index", help="replay on this index, not on the one that the session ran on")
-    parser.add_argument("--check", action="store_true", help="show what has moved since it was recorded, and fail if any")
+    parser.add_argument(
+        "--check", action="store_true", help="show what has moved since it was recorded, and fail if any"
+    )
     parser.add_argument("--step", action="store_true", help="wait for a key between lines")
 
 
@@ -33,7 +35,8 @@ def turns(replay: Replay, check: bool) -> Iterator[Turn]:
         raise SourceError("There are no lines to replay.")
     if check and replay.lines[0].recorded is None:
         raise SourceError(
-            "A text file has no recorded results to check. To record them, run: telusur open INDEX --session NAME < FILE"
+            "A text file has no recorded results to check. "
+            "To record them, run: telusur open INDEX --session NAME < FILE"
         )
     conversation = Conversation(replay.session, replaying=True)
     for line in replay.lines:

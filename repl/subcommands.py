@@ -60,7 +60,9 @@ def _update_arguments(parser: Parser) -> None:
 
 def _update(arguments: Arguments, console: Console) -> int:
     with console.progress() as progress:
-        index = telusur.update(arguments.index, arguments.sources, strict=arguments.strict, jobs=arguments.jobs, progress=progress)
+        index = telusur.update(
+            arguments.index, arguments.sources, strict=arguments.strict, jobs=arguments.jobs, progress=progress
+        )
     _summarise(index, console, updated=True)
     return 0
 
@@ -100,9 +102,8 @@ def _open(arguments: Arguments, console: Console) -> int:
         failed = False
         for line in _input_lines():
             if not is_skipped(line):
-                console.show(reply := conversation.run(line))
+                failed |= not conversation.deliver(conversation.run(line), console.show)
                 console.warn(*conversation.warnings())
-                failed |= reply.failed
                 if conversation.finished:
                     break
         return int(failed)
@@ -130,7 +131,9 @@ def _search_arguments(parser: Parser) -> None:
     parser.add_argument("--model", metavar="M", help=f"{', '.join(MODELS)} (default: pnorm)")
     parser.add_argument("--weighting", metavar="W", help=f"{SETTINGS['weighting'].allowed} (default: auto)")
     parser.add_argument("--top", metavar="N", help="documents to show (default: 10)")
-    parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="any other setting, such as p=10")
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="NAME=VALUE", help="any other setting, such as p=10"
+    )
     _add_format(parser, "csv", "trec")
     parser.set_defaults(run=_search)
 
@@ -145,16 +148,16 @@ def _search(arguments: Arguments, console: Console) -> int:
     session = Session(open_index(arguments.index))
     remember(session.index)
     session.set(**changes)
-    reply = Conversation(session).run(" ".join(arguments.query))
+    conversation = Conversation(session)
+    reply = conversation.run(" ".join(arguments.query))
     if console.format in ("csv", "trec") and reply.kind == "results":
         from repl.render.rankings import FORMATS
 
         hits = [hit for block in reply.blocks if isinstance(block, Hits) for hit in block.hits]
         console.write(FORMATS[console.format](session.query(), hits))
         console.warn(*reply.notes)
-    else:
-        console.show(reply)
-    return int(reply.failed)
+        return 0
+    return int(not conversation.deliver(reply, console.show))
 
 
 def _replay_arguments(parser: Parser) -> None:

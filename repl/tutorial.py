@@ -21,18 +21,30 @@ class Lesson(NamedTuple):
 
 
 LESSONS = (
-    Lesson("The sample has 60 Indonesian abstracts on computing. Begin with the oldest model: strict logic.", ":model boolean"),
+    Lesson(
+        "The sample has 60 Indonesian abstracts on computing. Begin with the oldest model: strict logic.",
+        ":model boolean",
+    ),
     Lesson("Ask for the documents that have both citra (image) and komputer.", "citra and komputer"),
     Lesson("Every match scores 1, so the order says nothing. The p-norm model ranks by term weights.", ":model pnorm"),
     Lesson("Ask again. p, in angle brackets, says how strict the 'and' is.", "citra and<10> komputer", "strict"),
-    Lesson("Now there is an order, and documents with only one of the words follow. Where did the top score come from?", ":explain 1"),
-    Lesson("Read it from the bottom up: counts, then weights, then the operator. Next, see what p does.", ":compare p=1 p=10 p=inf"),
+    Lesson("Now there is an order. Where did the top score come from?", ":explain 1"),
+    Lesson(
+        "Read it from the bottom up: counts, then weights, then the operator. Next, see what p does.",
+        ":compare p=1 p=10 p=inf",
+    ),
     Lesson("p = 1 is the mean, and inf is the minimum. Why does the first document beat the second?", ":why 1 2"),
-    Lesson("A plain sentence is a query too. Words are stemmed, and stop words left out.", "deteksi penyakit dari citra medis", "plain"),
-    Lesson("Every query has a number. A multiple query weighs the evidence of several.", "wtd(0.2:#{strict}, 0.8:#{plain})"),
+    Lesson(
+        "A plain sentence is a query too. Words are stemmed, and stop words left out.",
+        "deteksi penyakit dari citra medis",
+        "plain",
+    ),
+    Lesson(
+        "Every query has a number. A multiple query weighs the evidence of several.", "wtd(0.2:#{strict}, 0.8:#{plain})"
+    ),
     Lesson("The explanation follows each reference into its query.", ":explain 1"),
     Lesson("Last, open the best document. Its authors, key terms and links lead onward.", ":show 1"),
-)  # fmt: skip
+)
 _CLOSING = "That is the tour. :help lists the rest, and :index FOLDER searches your own files."
 _PAGE = 5
 
@@ -70,7 +82,9 @@ class Tour:
             return reply
         lesson = LESSONS[self._at]
         is_command = lesson.line.startswith(":")
-        if reply.failed or not (line.split()[:1] == lesson.line.split()[:1] if is_command else not line.startswith(":")):
+        if reply.failed or not (
+            line.split()[:1] == lesson.line.split()[:1] if is_command else not line.startswith(":")
+        ):
             return replace(reply, prefill=self.line)
         self._numbers[lesson.name] = len(self._conversation.session.queries)
         self._at += 1

@@ -61,7 +61,9 @@ class View:
                 raise QueryError(f"A number is a rank in the latest answer, and there is none yet.{hint}")
             results = self.query.results
             if len(text) > 18 or not 1 <= int(text) <= results.total:
-                raise DocumentError(f"There is no rank {text[:20]}: #{self.query.number} lists {results.total:,}.{hint}")
+                raise DocumentError(
+                    f"There is no rank {text[:20]}: #{self.query.number} lists {results.total:,}.{hint}"
+                )
             return results.page(int(text) - 1, 1)[0].id
         id = text[3:] if text.startswith("id:") and (text[3:] in index or text not in index) else text
         if id in index:

@@ -23,8 +23,8 @@ def combination(history: History, operator: str, targets: Sequence[int | str], w
         return f"{operator}({', '.join(parents)})" if name == "sum" else f" {operator} ".join(parents)
     if len(weights) != len(parents):
         raise QueryError(
-            f"wtd needs one weight for each query, and has {len(weights)} for {len(parents)} ({', '.join(parents[:12])}). "
-            "Example: :combine wtd 0.2 0.8 #1 #2"
+            f"wtd needs one weight for each query, and has {len(weights)} for {len(parents)} "
+            f"({', '.join(parents[:12])}). Example: :combine wtd 0.2 0.8 #1 #2"
         )
     pairs = (f"{number_text(weight)}:{parent}" for weight, parent in zip(weights, parents, strict=True))
     return f"{operator}({', '.join(pairs)})"

@@ -46,11 +46,16 @@ class Query:
             query = pending.pop()
             if query._answered and query._answered[0] is index:
                 continue
-            if missing := [each for each in query._needs.values() if not each._answered or each._answered[0] is not index]:
+            if missing := [
+                each for each in query._needs.values() if not each._answered or each._answered[0] is not index
+            ]:
                 pending += [query, *missing]
                 continue
             references = {target: each.results for target, each in query._needs.items()}
-            query._answered = index, index._answer(query._tree, query.settings, references, query._marks, query._without)
+            query._answered = (
+                index,
+                index._answer(query._tree, query.settings, references, query._marks, query._without),
+            )
         assert self._answered
         return self._answered[1]
 
@@ -83,7 +88,13 @@ class History:
         if not self.queries:
             wanted = "" if target is None else f", so no #{target}"
             raise QueryError(f"There is no earlier query{wanted}. Ask one first, such as: citra and komputer")
-        number = len(self.queries) if target is None else target if isinstance(target, int) else self.names.get(target.casefold())
+        number = (
+            len(self.queries)
+            if target is None
+            else target
+            if isinstance(target, int)
+            else self.names.get(target.casefold())
+        )
         if number is not None and 1 <= number <= len(self.queries):
             return self.queries[number - 1]
         guess = nearest(target, self.names) if isinstance(target, str) else None

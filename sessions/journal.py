@@ -69,13 +69,26 @@ class Entry:
     def from_json(cls, stored: Any, earlier_marks: Judgments | None) -> Entry:
         marks = earlier_marks if stored.get("marks") == "unchanged" else stored.get("marks")
         events, total = list(stored["events"]), stored.get("total")
-        well_formed = all(isinstance(event[key], kind) for event in events for key, kind in _EVENTS[event["do"]].items())
+        well_formed = all(
+            isinstance(event[key], kind) for event in events for key, kind in _EVENTS[event["do"]].items()
+        )
         if not (well_formed and isinstance(stored["line"], str) and (marks is None or are_judgments(marks))):
             raise ValueError
-        index = IndexNote(str(stored["index"]["path"]), str(stored["index"]["fingerprint"]), bool(stored["index"]["sample"]))
+        index = IndexNote(
+            str(stored["index"]["path"]), str(stored["index"]["fingerprint"]), bool(stored["index"]["sample"])
+        )
         hits = [(int(hit["rank"]), str(hit["id"]), float(hit["score"])) for hit in stored.get("hits", ())]
         total = None if total is None else int(total)
-        return cls(stored["line"], Settings(**stored["settings"]), index, events, bool(stored.get("failed")), total, hits, marks)
+        return cls(
+            stored["line"],
+            Settings(**stored["settings"]),
+            index,
+            events,
+            bool(stored.get("failed")),
+            total,
+            hits,
+            marks,
+        )
 
 
 class Recording(NamedTuple):

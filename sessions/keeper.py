@@ -53,7 +53,8 @@ class Keeper:
             try:
                 if path.exists() and not force:
                     raise StorageError(
-                        f"There is already a session {name}. Choose another name, or replace it with: :save {name} --force"
+                        f"There is already a session {name}. Choose another name, "
+                        f"or replace it with: :save {name} --force"
                     )
                 journal.rewrite(self.entries)
             except BaseException:

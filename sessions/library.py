@@ -22,7 +22,7 @@ class Saved(NamedTuple):
     path: Path
     modified: datetime
     queries: int
-    index: str
+    index_path: str
     problem: str
 
 
@@ -56,7 +56,11 @@ def automatic_path() -> Path:
 def session_names() -> list[str]:
     """Newest first."""
     try:
-        return [path.stem for path in sorted(folder().glob("*.jsonl"), key=os.path.getmtime, reverse=True) if is_name(path.stem)]
+        return [
+            path.stem
+            for path in sorted(folder().glob("*.jsonl"), key=os.path.getmtime, reverse=True)
+            if is_name(path.stem)
+        ]
     except OSError:
         return []
 

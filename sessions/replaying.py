@@ -111,7 +111,9 @@ def replay(source: str | os.PathLike[str], index: Index | None = None) -> Iterat
     """Ask a saved session's queries again, on its own index or another. Commands that only showed things are passed."""
     lines = read_lines(source)[0]
     if any(line.recorded is None for line in lines):
-        raise SourceError(f"{source} is a text file, not a session. Give its lines to Session.ask, or use telusur replay.")
+        raise SourceError(
+            f"{source} is a text file, not a session. Give its lines to Session.ask, or use telusur replay."
+        )
     again = Replay(lines, index, open_sample)
     session = again.session
 

@@ -200,7 +200,9 @@ class Session:
     def marks_of(self, target: int | str | None = None) -> dict[str, int]:
         return dict(self.marks().get(self.query(target)._need, {}))
 
-    def mark(self, relevant: Iterable[str] = (), not_relevant: Iterable[str] = (), query: int | str | None = None) -> None:
+    def mark(
+        self, relevant: Iterable[str] = (), not_relevant: Iterable[str] = (), query: int | str | None = None
+    ) -> None:
         """Judge documents, by id, for a query; by default the latest."""
         grades = dict.fromkeys(relevant, 1) | dict.fromkeys(not_relevant, 0)
         with self._turn(":mark " + " ".join(f'"{"-" * (not grade)}id:{id}"' for id, grade in grades.items())):
@@ -240,7 +242,9 @@ class Session:
             try:
                 keeper.journal = Journal(path)
             except InUseError:
-                keeper.warnings.append(f"{path.stem} is open in another terminal, so this is a copy; :save NAME keeps it.")
+                keeper.warnings.append(
+                    f"{path.stem} is open in another terminal, so this is a copy; :save NAME keeps it."
+                )
             except OSError as error:
                 keeper.give_up(error)
         self._adopt(keeper, path)
@@ -275,7 +279,9 @@ class Session:
         self._keeper.close()
         self._state, self._keeper = state, keeper
         if keeper.entries and (then := keeper.entries[-1].index).fingerprint != self.index.fingerprint:
-            where = "The index has changed since" if then.path == index_note(self.index).path else f"It ran on {then.path}"
+            where = (
+                "The index has changed since" if then.path == index_note(self.index).path else f"It ran on {then.path}"
+            )
             keeper.warnings.append(f"{where}; the session's queries are now asked of {self.index.path} as it stands.")
 
 

@@ -32,7 +32,9 @@ class State:
     def name(self, number: int, name: str) -> None:
         self.history.query(number)
         if not _NAME.fullmatch(name):
-            raise SettingError("A name starts with a letter, and has only letters, digits and _. Example: :name 3 dasar")
+            raise SettingError(
+                "A name starts with a letter, and has only letters, digits and _. Example: :name 3 dasar"
+            )
         if (owner := self.history.names.setdefault(name.casefold(), number)) != number:
             raise SettingError(f"#{name} is already the name of #{owner}. Choose another.")
 
@@ -45,7 +47,9 @@ class State:
             undone, self.settings = self.settings, undone
         else:
             self.history.queries.pop()
-            self.history.names = {name: number for name, number in self.history.names.items() if number != undone.number}
+            self.history.names = {
+                name: number for name, number in self.history.names.items() if number != undone.number
+            }
         return undone
 
     def apply(self, event: Mapping[str, Any], marks: Judgments) -> Query | None:

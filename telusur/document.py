@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 NO_FIELDS: Mapping[str, str] = {}
+PART_OF = "part of"  # the field in which a passage keeps the title of the whole
 
 
 class Document(NamedTuple):

@@ -51,11 +51,14 @@ class Settings(Parameters):
         return MODELS[self.model], MODELS[self.model].weighting(self.weighting)
 
     @property
+    def shown_weighting(self) -> str:
+        """The weighting, with `auto` replaced by what it stands for."""
+        return MODELS[self.model].default_weighting if self.weighting == "auto" else self.weighting
+
+    @property
     def label(self) -> str:
         """Such as pnorm·savoy."""
-        model = MODELS[self.model]
-        weighting = model.default_weighting if self.weighting == "auto" else self.weighting
-        return f"{self.model}·{weighting}" if model.uses_weighting else self.model
+        return f"{self.model}·{self.shown_weighting}" if MODELS[self.model].uses_weighting else self.model
 
 
 class Setting(NamedTuple):

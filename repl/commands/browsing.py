@@ -29,7 +29,9 @@ def follow(conversation: Conversation, argument: str) -> Reply:
 def back(conversation: Conversation, argument: str) -> Reply:
     """Ranks then refer to the answer that is on the screen."""
     view, index = conversation.view, conversation.session.index
-    earlier = [place for place in view.trail[:-1] if (view.is_live(place) if isinstance(place, Query) else place in index)]
+    earlier = [
+        place for place in view.trail[:-1] if (view.is_live(place) if isinstance(place, Query) else place in index)
+    ]
     if not earlier:
         raise QueryError("There is nothing to go back to. :show 1 opens a document, and :follow N leaves it.")
     view.trail, place = earlier, earlier[-1]
@@ -41,7 +43,11 @@ def back(conversation: Conversation, argument: str) -> Reply:
 @command(":related [WORD]", "terms that keep a word company", ":related citra", ("word",))
 def related(conversation: Conversation, argument: str) -> Reply:
     """They come from the word's ten best documents. With no word, they come from the latest answer's."""
-    results = conversation.session.index.search(argument, model="bm25", plain=True) if argument else conversation.view.query.results
+    results = (
+        conversation.session.index.search(argument, model="bm25", plain=True)
+        if argument
+        else conversation.view.query.results
+    )
     terms = results.related(15)
     blocks = Terms(f"Related to {results.query}", [term.word for term in terms]) if terms else Text("No related terms.")
     reply = Reply("related", [blocks], {"query": results.query, "terms": [term._asdict() for term in terms]})

@@ -9,10 +9,10 @@ from repl import indexing
 from repl.answers import counted
 from repl.arguments import Flags, split, unquoted, usage
 from repl.conversation import Conversation
-from repl.documents import headline
 from repl.places import open_index, remember
 from repl.registry import command
 from repl.reply import Bars, Block, Reply, Table, Text, info
+from repl.titles import headline
 from telusur.home import home
 from telusur.models.steps import figure
 from telusur.sample import is_sample
@@ -28,8 +28,10 @@ def term(conversation: Conversation, argument: str) -> Reply:
         raise usage("term")
     index, settings = conversation.session.index, conversation.session.settings
     report = index.term(argument)
-    weighting = settings.formulas[1].name.replace("ntf", "tf")
-    best = index.search(f'"{report.word}"', settings=settings, model="ranked", weighting=weighting, top=5, links="off", expand=0)
+    weighting = settings.shown_weighting
+    best = index.search(
+        f'"{report.word}"', settings=settings, model="ranked", weighting=weighting, top=5, links="off", expand=0
+    )
     forms = ", ".join(f"{word}\u00a0{df:,}" for word, df in report.forms[:_MOST_FORMS])
     rows = [
         ["stem", "none: it is a stop word, and is searched only in quotes" if report.is_stopword else report.stem],
@@ -96,10 +98,18 @@ def _switch(conversation: Conversation, index: telusur.Index, reply: Reply) -> R
 def open_(conversation: Conversation, argument: str) -> Reply:
     """`sample` is the bundled sample. With no argument it opens the present index afresh, as after an update."""
     index = open_index(unquoted(argument) or str(conversation.session.index.path))
-    return _switch(conversation, index, info(f"Opened {index.path}: {counted(len(index), 'document')}.", path=str(index.path)))
+    return _switch(
+        conversation, index, info(f"Opened {index.path}: {counted(len(index), 'document')}.", path=str(index.path))
+    )
 
 
-@command(":index SOURCE... [-o INDEX]", "index files or folders, and open the result", ":index catatan", ("path",), writes=True)
+@command(
+    ":index SOURCE... [-o INDEX]",
+    "index files or folders, and open the result",
+    ":index catatan",
+    ("path",),
+    writes=True,
+)
 def index(conversation: Conversation, argument: str) -> Reply:
     """It takes the flags of `telusur index`. With no `-o`, the index goes in your Telusur folder."""
     flags = Flags("index")

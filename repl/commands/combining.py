@@ -16,7 +16,12 @@ from telusur.settings import SETTINGS, Settings
 def _asked_with(settings: Settings) -> str:
     default = Settings()
     unusual = (name for name in SETTINGS if name not in ("model", "weighting", "top"))
-    return " ".join([settings.label, *(f"{name}={settings.text(name)}" for name in unusual if settings.text(name) != default.text(name))])
+    return " ".join(
+        [
+            settings.label,
+            *(f"{name}={settings.text(name)}" for name in unusual if settings.text(name) != default.text(name)),
+        ]
+    )
 
 
 @command(":history", "the numbered queries, with their settings")
@@ -27,8 +32,23 @@ def history(conversation: Conversation, argument: str) -> Reply:
     for query in session.queries:
         names = [name for name, number in session.names.items() if number == query.number]
         total = query.results.total if query._total is None else query._total
-        rows.append([" ".join(f"#{each}" for each in (query.number, *names)), query.text, _asked_with(query.settings), f"{total:,}"])
-        listed.append({"number": query.number, "names": names, "query": query.text, "total": total, "settings": query.settings.to_json()})
+        rows.append(
+            [
+                " ".join(f"#{each}" for each in (query.number, *names)),
+                query.text,
+                _asked_with(query.settings),
+                f"{total:,}",
+            ]
+        )
+        listed.append(
+            {
+                "number": query.number,
+                "names": names,
+                "query": query.text,
+                "total": total,
+                "settings": query.settings.to_json(),
+            }
+        )
     table = Table(["#", "query", "asked with", "listed"], rows, "lllr")
     return Reply("history", [table if rows else Text("There are no queries yet.")], {"queries": listed})
 

@@ -16,7 +16,11 @@ def _present(conversation: Conversation, name: str) -> Reply:
         return info(f"{name} is {value}: {setting.summary}. It can be {setting.allowed}.", value=value)
     rows = [["*" * (choice == value), choice, summary] for choice, summary in setting.choices.items()]
     message = f"{name} is {value}. Choose one of: {setting.allowed}."
-    return Reply("info", [Text(f"{name} is {value}. The choices:"), Table([], rows, "lll")], {"message": message, "value": value, "choices": list(setting.choices)})
+    return Reply(
+        "info",
+        [Text(f"{name} is {value}. The choices:"), Table([], rows, "lll")],
+        {"message": message, "value": value, "choices": list(setting.choices)},
+    )
 
 
 def _change(conversation: Conversation, changes: dict[str, str]) -> Reply:
@@ -41,7 +45,12 @@ def model(conversation: Conversation, argument: str) -> Reply:
     return _change(conversation, {"model": argument}) if argument else _present(conversation, "model")
 
 
-@command(":weighting [NAME]", "show or switch the term weights", ":weighting logtf", (tuple(SETTINGS["weighting"].choices), ()))
+@command(
+    ":weighting [NAME]",
+    "show or switch the term weights",
+    ":weighting logtf",
+    (tuple(SETTINGS["weighting"].choices), ()),
+)
 def weighting(conversation: Conversation, argument: str) -> Reply:
     """The index holds counts, so nothing is rebuilt."""
     return _change(conversation, {"weighting": argument}) if argument else _present(conversation, "weighting")

@@ -26,7 +26,9 @@ def _heading(query: Query, *ids: str) -> Text:
     return Text(f"{' and '.join(ids)} under #{query.number}  {query.results.query} · {query.settings.label}", "heading")
 
 
-@command(":explain DOC [#n] [matrix]", "a score step by step, or why there is none", ":explain 1", ("document", "query"))
+@command(
+    ":explain DOC [#n] [matrix]", "a score step by step, or why there is none", ":explain 1", ("document", "query")
+)
 def explain(conversation: Conversation, argument: str) -> Reply:
     """With `#n` it explains the document under that query. `matrix` adds the inference network's link matrices, for
     operators with up to four parents."""
@@ -58,7 +60,12 @@ def explain(conversation: Conversation, argument: str) -> Reply:
 def _matrix_blocks(matrix: LinkMatrix) -> list[Block]:
     beliefs = ", ".join(f"{name} = {figure(x)}" for name, x in zip(matrix.parents, matrix.beliefs, strict=True))
     rows = [
-        [*("T" if true else "F" for true in row.parents), f"{row.probability:.6f}", figure(row.link), f"{row.probability * row.link:.6f}"]
+        [
+            *("T" if true else "F" for true in row.parents),
+            f"{row.probability:.6f}",
+            figure(row.link),
+            f"{row.probability * row.link:.6f}",
+        ]
         for row in matrix.rows
     ]
     return [
@@ -69,7 +76,9 @@ def _matrix_blocks(matrix: LinkMatrix) -> list[Block]:
     ]
 
 
-@command(":why A B [#n]", "why one document outranks another, side by side", ":why 1 2", ("document", "document", "query"))
+@command(
+    ":why A B [#n]", "why one document outranks another, side by side", ":why 1 2", ("document", "document", "query")
+)
 def why(conversation: Conversation, argument: str) -> Reply:
     """Put an id that has spaces in quotes."""
     words, view = split(argument), conversation.view
@@ -89,8 +98,14 @@ def why(conversation: Conversation, argument: str) -> Reply:
         difference = f"{gap:+.6f}" if gap and step.kind not in ("count", "detail") else ""
         rows.append(["\u00a0" * 2 * min(level, 8) + step.label, *values, difference])
     verdict = _verdict(first, second, pairs)
-    blocks: list[Block] = [_heading(query, first.id, second.id), Table(["", first.id, second.id, "difference"], rows, "lrrr"), Text(verdict)]
-    return Reply("why", blocks, {"number": query.number, "message": verdict, "documents": [first.to_json(), second.to_json()]})
+    blocks: list[Block] = [
+        _heading(query, first.id, second.id),
+        Table(["", first.id, second.id, "difference"], rows, "lrrr"),
+        Text(verdict),
+    ]
+    return Reply(
+        "why", blocks, {"number": query.number, "message": verdict, "documents": [first.to_json(), second.to_json()]}
+    )
 
 
 Pair = tuple[int, Step | None, Step | None]
@@ -105,7 +120,14 @@ def _paired(a: Step | None, b: Step | None, level: int) -> Iterator[Pair]:
     yield level, a, b
     unmatched = list(b.children) if b else []
     for child in a.children if a else ():
-        twin = next((at for at, each in enumerate(unmatched) if each.label == child.label or "score" in (each.label, child.label)), None)
+        twin = next(
+            (
+                at
+                for at, each in enumerate(unmatched)
+                if each.label == child.label or "score" in (each.label, child.label)
+            ),
+            None,
+        )
         yield from _paired(child, None if twin is None else unmatched.pop(twin), level + 1)
     for child in unmatched:
         yield from _paired(None, child, level + 1)
@@ -148,7 +170,11 @@ def compare(conversation: Conversation, argument: str) -> Reply:
             notes += ["Each column's p replaces the p written in the query."] * any(each.p for each in operators)
             notes += ["p changes nothing here, because the query has no 'and' or 'or'."] * (not operators)
         columns.append(session.index._answer(node, settings, references, session._link_marks(settings), query._without))
-        notes += [note for note in columns[-1].notes if note not in query.results.notes and ("p" in changes or "<p>" not in note)]
+        notes += [
+            note
+            for note in columns[-1].notes
+            if note not in query.results.notes and ("p" in changes or "<p>" not in note)
+        ]
     if any(hit.partial for results in columns for hit in results):
         notes.append("~ marks a partial match.")
     systems = [
@@ -160,13 +186,18 @@ def compare(conversation: Conversation, argument: str) -> Reply:
         }
         for name, results in zip(names, columns, strict=True)
     ]
+    places = 6 if len(columns) <= 4 else 4  # so that all six models fit in 80 columns
     cells = [
-        [f"{hit.id} {hit.score:.6f}{'~' if hit.partial else chr(0xA0)}" for hit in results] for results in columns
+        [f"{hit.id} {hit.score:.{places}f}{'~' if hit.partial else chr(0xA0)}" for hit in results]
+        for results in columns
     ]
     depth = max(map(len, cells))
     rows = [[str(rank + 1), *(column[rank] if rank < len(column) else "" for column in cells)] for rank in range(depth)]
     rows.append(["of", *(f"{results.total:,}\u00a0" for results in columns)])
-    blocks: list[Block] = [Text(f"#{query.number}  {query.results.query}", "heading"), Table(["#", *names], rows, "r" * (len(names) + 1))]
+    blocks: list[Block] = [
+        Text(f"#{query.number}  {query.results.query}", "heading"),
+        Table(["#", *names], rows, "r" * (len(names) + 1)),
+    ]
     return Reply("comparison", blocks, {"number": query.number, "systems": systems}, list(dict.fromkeys(notes)))
 
 

@@ -3,9 +3,9 @@
 from repl.answers import counted, new_answer
 from repl.arguments import split, usage, whole_number
 from repl.conversation import Conversation
-from repl.documents import headline
 from repl.registry import command
 from repl.reply import Block, Reply, Table, Text
+from repl.titles import headline
 from telusur.errors import QueryError
 
 _MOST_TERMS = 1000
@@ -15,7 +15,11 @@ def _marks_reply(conversation: Conversation, message: str) -> Reply:
     session, query = conversation.session, conversation.view.query
     marks, index = session.marks_of(query.number), session.index
     rows = [
-        ["relevant" if grade > 0 else "not relevant", id, headline(index.document(id)) if id in index else "no longer in the index"]
+        [
+            "relevant" if grade > 0 else "not relevant",
+            id,
+            headline(index.document(id)) if id in index else "no longer in the index",
+        ]
         for id, grade in marks.items()
     ]
     message = f"{message}#{query.number} has {counted(len(marks), 'mark')}."
@@ -77,7 +81,11 @@ def _count(name: str, argument: str) -> int:
 def _origin(conversation: Conversation) -> str:
     marks = conversation.session.marks_of(conversation.view.query.number)
     relevant = sum(grade > 0 and id in conversation.session.index for id, grade in marks.items())
-    return f"the {counted(relevant, 'document')} marked relevant" if relevant else "the top documents, as none is marked relevant"
+    return (
+        f"the {counted(relevant, 'document')} marked relevant"
+        if relevant
+        else "the top documents, as none is marked relevant"
+    )
 
 
 @command(":suggest [N]", "terms from the marked documents, or the top ones", ":suggest")

@@ -21,11 +21,21 @@ SYNTAX = (
 
 
 def _help(blocks: list[Block], **fields: object) -> Reply:
-    lines = [[block.text] if isinstance(block, Text) else map("  ".join, block.rows) for block in blocks if isinstance(block, Text | Table)]
+    lines = [
+        [block.text] if isinstance(block, Text) else map("  ".join, block.rows)
+        for block in blocks
+        if isinstance(block, Text | Table)
+    ]
     return Reply("info", blocks, {"message": "\n".join(line for each in lines for line in each), **fields})
 
 
-@command(":help [COMMAND|queries|all]", "how to use a command, or the query language", ":help explain", ("command", ()), journalled=False)
+@command(
+    ":help [COMMAND|queries|all]",
+    "how to use a command, or the query language",
+    ":help explain",
+    ("command", ()),
+    journalled=False,
+)
 def help_(conversation: Conversation, argument: str) -> Reply:
     """`:help all` gives every command a line."""
     topic, known = argument.removeprefix(":").lower(), commands()
@@ -39,12 +49,19 @@ def help_(conversation: Conversation, argument: str) -> Reply:
         found = find_command(topic)
         summary = f"{found.summary[0].upper()}{found.summary[1:]}. {found.details.replace('`', '')}"
         return _help([Text(found.synopsis, "heading"), Text(summary), Text(f"Example: {found.example}")])
-    groups = [[title, " ".join(f":{each.name}" for each in known.values() if each.group == group)] for group, title in GROUPS.items()]
+    groups = [
+        [title, " ".join(f":{each.name}" for each in known.values() if each.group == group)]
+        for group, title in GROUPS.items()
+    ]
     closing = ":help explain tells of one command, :help all of each, and :help queries of the whole query language."
-    return _help([Table([], SYNTAX[:7], "ll"), Text(""), Table([], groups, "ll"), Text(closing, "quiet")], commands=list(known))
+    return _help(
+        [Table([], SYNTAX[:7], "ll"), Text(""), Table([], groups, "ll"), Text(closing, "quiet")], commands=list(known)
+    )
 
 
-@command(":tutorial [stop]", "a five-minute tour of the sample", arguments=(("stop",), ()), writes=True, journalled=False)
+@command(
+    ":tutorial [stop]", "a five-minute tour of the sample", arguments=(("stop",), ()), writes=True, journalled=False
+)
 def tutorial(conversation: Conversation, argument: str) -> Reply:
     """Your own conversation is set aside, and comes back at the end or with `:tutorial stop`."""
     from repl.tutorial import Tour, whole_tour

@@ -17,7 +17,14 @@ from telusur.errors import StorageError
 _RECENT = 10
 
 
-@command(":save NAME [--force]", "keep this conversation under a name", ":save skripsi", ("session",), writes=True, journalled=False)
+@command(
+    ":save NAME [--force]",
+    "keep this conversation under a name",
+    ":save skripsi",
+    ("session",),
+    writes=True,
+    journalled=False,
+)
 def save(conversation: Conversation, argument: str) -> Reply:
     """The lines that follow are added to it as you go. `--force` replaces another session of that name."""
     name, force = take_flag(argument, "--force")
@@ -66,17 +73,36 @@ def sessions(conversation: Conversation, argument: str) -> Reply:
             each.name + " *" * (each.path == current),
             f"{each.modified:%Y-%m-%d %H:%M}",
             "" if each.problem else f"{each.queries:,}",
-            "cannot be opened; :load says why" if each.problem else Path(each.index).name,
+            "cannot be opened; :load says why" if each.problem else Path(each.index_path).name,
         ]
         for each in found
     ]
     blocks: list[Block] = [Table(["session", "last used", "queries", "index"], rows, "llrl")]
-    blocks.append(Text(f"They are in {library.folder()}." + f" :sessions all adds {len(older):,} older ones." * bool(older), "quiet"))
-    listed = [each._asdict() | {"path": str(each.path), "modified": each.modified.isoformat(timespec="seconds")} for each in found]
-    return Reply("sessions", blocks if rows else [Text("There are no saved sessions. :save NAME makes one.")], {"sessions": listed})
+    blocks.append(
+        Text(
+            f"They are in {library.folder()}." + f" :sessions all adds {len(older):,} older ones." * bool(older),
+            "quiet",
+        )
+    )
+    listed = [
+        each._asdict() | {"path": str(each.path), "modified": each.modified.isoformat(timespec="seconds")}
+        for each in found
+    ]
+    return Reply(
+        "sessions",
+        blocks if rows else [Text("There are no saved sessions. :save NAME makes one.")],
+        {"sessions": listed},
+    )
 
 
-@command(":replay [SESSION] [--step] [--check] [--index INDEX]", "show a conversation again, recomputed", ":replay", ("session",), writes=True, journalled=False)
+@command(
+    ":replay [SESSION] [--step] [--check] [--index INDEX]",
+    "show a conversation again, recomputed",
+    ":replay",
+    ("session",),
+    writes=True,
+    journalled=False,
+)
 def replay(conversation: Conversation, argument: str) -> Reply:
     """It takes a name, a session file or a text file of lines; by default, this conversation, which it does not
     change. `--step` waits for a key between lines, and `--check` shows what has moved."""
@@ -86,7 +112,11 @@ def replay(conversation: Conversation, argument: str) -> Reply:
     flags.add_argument("session", nargs="?")
     replaying.add_arguments(flags)
     arguments = flags.parse_args(split(argument))
-    lines, notes = read_lines(arguments.session) if arguments.session else ([Line(each.line, each) for each in session._keeper.entries], [])
+    lines, notes = (
+        read_lines(arguments.session)
+        if arguments.session
+        else ([Line(each.line, each) for each in session._keeper.entries], [])
+    )
     again = Replay(lines, open_index(arguments.index) if arguments.index else None, lambda: session.index)
     reply = replaying.as_one_reply(again, arguments.check)
     reply.notes += notes
@@ -94,7 +124,14 @@ def replay(conversation: Conversation, argument: str) -> Reply:
     return reply
 
 
-@command(":export FILE [--all] [--force]", "write the answer, the conversation or the marks", ":export hasil.csv", ("path",), writes=True, journalled=False)
+@command(
+    ":export FILE [--all] [--force]",
+    "write the answer, the conversation or the marks",
+    ":export hasil.csv",
+    ("path",),
+    writes=True,
+    journalled=False,
+)
 def export(conversation: Conversation, argument: str) -> Reply:
     """The file's ending chooses. `.csv`, `.json` and `.trec` hold the hits shown so far, or with `--all` every one.
     `.md`, `.tex` and `.html` hold the whole conversation. `.qrels` holds all marks, with their topics in a `.tsv`

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from repl.addresses import source_address
 from repl.render.wrapping import Piece, width_of
 from repl.reply import Hits
+from repl.titles import shown_title, source_address
 from telusur.results import Hit
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ def score_text(hit: Hit) -> str:
 
 def _snippet_lines(hits: Hits, fixed: int, rows: int | None) -> list[int]:
     """Two lines each if there is room. On a short screen the later hits give theirs up, unless that cannot help."""
-    untitled = [not hit.title for hit in hits.hits]
+    untitled = [not shown_title(hit.document) for hit in hits.hits]
     spare = 2 * len(untitled) if rows is None else rows - fixed
     if spare >= 2 * len(untitled) or spare < sum(untitled):
         return [2] * len(untitled)
@@ -48,10 +48,16 @@ def hit_lines(terminal: Terminal, hits: Hits, rows: int | None) -> list[str]:
     for hit, id, score in zip(hits.hits, ids, scores, strict=True):
         lead = [Piece(f"{hit.rank}. {score.strip()} ")] * stacked
         head = [] if id_column else terminal.wrapped([*lead, Piece(id, "id")], width)
-        if hit.title:
-            title = hits.results.highlight(" ".join(hit.title[:1000].split()), "title")
-            head += terminal.wrapped(terminal.pieces(title, "heading"), width, most=2 if rows is None else 1)
-        heads.append([terminal.linked(line, source_address(hit.document) if screen.hyperlinks else "") for line in head])
+        if title := " ".join(shown_title(hit.document)[:1000].split()):
+            pieces = (
+                terminal.pieces(hits.results.highlight(title, "title"), "heading")
+                if hit.title
+                else [Piece(title, "quiet")]
+            )
+            head += terminal.wrapped(pieces, width, most=2 if rows is None else 1)
+        heads.append(
+            [terminal.linked(line, source_address(hit.document) if screen.hyperlinks else "") for line in head]
+        )
     table = []
     shares = _snippet_lines(hits, 1 + sum(map(len, heads)), rows)
     for hit, id, score, head, share in zip(hits.hits, ids, scores, heads, shares, strict=True):
@@ -64,4 +70,6 @@ def hit_lines(terminal: Terminal, hits: Hits, rows: int | None) -> list[str]:
     if stacked:
         return [line for row in table for line in row[-1].split("\n")]
     headers = ["#", *["id"] * id_column, "score" + " " * flagged, "document"]
-    return terminal.grid([terminal.styled(header, "quiet") for header in headers], table, "rlrl" if id_column else "rrl")
+    return terminal.grid(
+        [terminal.styled(header, "quiet") for header in headers], table, "rlrl" if id_column else "rrl"
+    )

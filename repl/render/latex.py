@@ -28,8 +28,8 @@ _SYMBOLS = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
     ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}", "*": "{*}", "`": r"\textasciigrave{}",
     "−": "$-$", "×": r"$\times$", "·": r"$\cdot$", "…": r"\ldots{}", "√": r"$\surd$", "Σ": r"$\Sigma$", "Π": r"$\Pi$",
-    "α": r"$\alpha$", "β": r"$\beta$", "²": "$^2$", "∞": r"$\infty$", "±": r"$\pm$", "\u00a0": "~", "“": "``", "”": "''",
-    "‘": "`", "’": "'", "–": "--", "—": "---", "\u00ad": "", "/": r"/\allowbreak{}",
+    "α": r"$\alpha$", "β": r"$\beta$", "²": "$^2$", "∞": r"$\infty$", "±": r"$\pm$", "\u00a0": "~", "“": "``",
+    "”": "''", "‘": "`", "’": "'", "–": "--", "—": "---", "\u00ad": "", "/": r"/\allowbreak{}",
     **{character: "\\" + character for character in "#$%&_{}"},
 }  # fmt: skip
 _WRAPPED_FROM = 28  # characters in a cell
@@ -54,12 +54,16 @@ def _marked(passage: Passage) -> str:
     return "".join(f"\\textbf{{{escaped(text)}}}" if matched else escaped(text) for text, matched in passage.pieces())
 
 
-def _table(headers: Sequence[str], rows: Sequence[Sequence[str]], align: str, sizes: Sequence[int], floating: bool) -> str:
+def _table(
+    headers: Sequence[str], rows: Sequence[Sequence[str]], align: str, sizes: Sequence[int], floating: bool
+) -> str:
     """Long columns share the room that the short ones leave."""
     long = sum(min(size, _LINE) for size in sizes if size > _WRAPPED_FROM)
     room = max(0.2, 1 - sum(size * (size <= _WRAPPED_FROM) + 3 for size in sizes) / _LINE)
     columns = "".join(
-        side if size <= _WRAPPED_FROM else rf">{{\raggedright\arraybackslash}}p{{{room * min(size, _LINE) / long:.2f}\linewidth}}"
+        side
+        if size <= _WRAPPED_FROM
+        else rf">{{\raggedright\arraybackslash}}p{{{room * min(size, _LINE) / long:.2f}\linewidth}}"
         for side, size in zip(align, sizes, strict=True)
     )
     name = "tabular" if floating else "longtable"
@@ -78,7 +82,10 @@ def _steps(step: Step, level: int) -> Iterator[str]:
 
 
 def _curve(curve: Curve) -> str:
-    rows = [[f"{level:.1f}", *(f"{values[at]:.4f}" for values in curve.systems.values())] for at, level in enumerate(curve.levels)]
+    rows = [
+        [f"{level:.1f}", *(f"{values[at]:.4f}" for values in curve.systems.values())]
+        for at, level in enumerate(curve.levels)
+    ]
     return "".join(_parts(Table(["recall", *curve.systems], rows, "r" * (len(curve.systems) + 1)), False))
 
 
@@ -94,18 +101,31 @@ def _parts(block: Block, floating: bool) -> Iterator[str]:
         case Table(headers, rows, align):
             sizes = [max(map(len, column)) for column in zip(*[headers] * bool(headers), *rows, strict=True)]
             if sizes:
-                yield _table(list(map(escaped, headers)), [list(map(escaped, row)) for row in rows], align, sizes, floating)
+                yield _table(
+                    list(map(escaped, headers)), [list(map(escaped, row)) for row in rows], align, sizes, floating
+                )
         case Hits(results, hits):
             cells = []
             for hit in hits:
-                title = rf"\emph{{{_marked(results.highlight(' '.join(hit.title.split()), 'title'))}}}\newline " * bool(hit.title)
+                title = rf"\emph{{{_marked(results.highlight(' '.join(hit.title.split()), 'title'))}}}\newline " * bool(
+                    hit.title
+                )
                 cells.append([str(hit.rank), escaped(hit.id), escaped(score_text(hit)), title + _marked(hit.passage())])
-            yield _table(["rank", "id", "score", "document"], cells, "rlll", [4, max(len(hit.id) for hit in hits), 10, 200], floating)
+            yield _table(
+                ["rank", "id", "score", "document"],
+                cells,
+                "rlll",
+                [4, max(len(hit.id) for hit in hits), 10, 200],
+                floating,
+            )
         case Tree(step):
             yield "\n".join(_steps(step, 0))
         case Bars(bars):
             longest = max((length for _, length, _ in bars), default=0) or 1
-            drawn = [[escaped(label), rf"\rule{{{8 * length / longest:.2f}cm}}{{1.2ex}} {escaped(caption)}"] for label, length, caption in bars]
+            drawn = [
+                [escaped(label), rf"\rule{{{8 * length / longest:.2f}cm}}{{1.2ex}} {escaped(caption)}"]
+                for label, length, caption in bars
+            ]
             yield _table([], drawn, "ll", [1, 1], floating)
         case Curve():
             yield _curve(block)

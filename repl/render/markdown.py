@@ -27,7 +27,10 @@ def _marked(passage: Passage) -> str:
 
 def _table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> str:
     rule = ["--:" if side == "r" else ":--" for side in align]
-    lines = ([" ".join(cell.split(" ")).replace("\n", " ") for cell in row] for row in (headers or [""] * len(align), rule, *rows))
+    lines = (
+        [" ".join(cell.split(" ")).replace("\n", " ") for cell in row]
+        for row in (headers or [""] * len(align), rule, *rows)
+    )
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
@@ -43,7 +46,13 @@ def _parts(block: Block) -> Iterator[str]:
         case Text(text, tone):
             if text:
                 body = escaped(" ".join(text.split()))
-                yield f"**{body}**" if tone == "heading" else f"> {body}" if tone in ("note", "error", "warning") else body
+                yield (
+                    f"**{body}**"
+                    if tone == "heading"
+                    else f"> {body}"
+                    if tone in ("note", "error", "warning")
+                    else body
+                )
         case Prose(passage, tone):
             text = re.sub(r"(?m)^[ \t]+", "", _marked(passage))
             yield f"### {' '.join(text.split())}" if tone == "heading" else text
@@ -53,7 +62,13 @@ def _parts(block: Block) -> Iterator[str]:
             yield _table(list(map(escaped, headers)), (list(map(escaped, row)) for row in rows), align)
         case Hits(results, hits):
             cells = [
-                [str(hit.rank), escaped(hit.id), escaped(score_text(hit)), _marked(results.highlight(hit.title, "title")), _marked(hit.passage())]
+                [
+                    str(hit.rank),
+                    escaped(hit.id),
+                    escaped(score_text(hit)),
+                    _marked(results.highlight(hit.title, "title")),
+                    _marked(hit.passage()),
+                ]
                 for hit in hits
             ]
             yield _table(["rank", "id", "score", "title", "snippet"], cells, "rlrll")

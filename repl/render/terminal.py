@@ -71,7 +71,10 @@ class Terminal:
     def pieces(self, passage: Passage, style: str = "") -> list[Piece]:
         """Where colour is off at a terminal, stars stand in for it."""
         starred = self.screen.is_terminal and not self.screen.colour
-        return [Piece(f"*{text}*" if starred else text, "match") if matched else Piece(text, style) for text, matched in passage.pieces()]
+        return [
+            Piece(f"*{text}*" if starred else text, "match") if matched else Piece(text, style)
+            for text, matched in passage.pieces()
+        ]
 
     def wrapped(self, pieces: Iterable[Piece], width: int, most: int | None = None) -> list[str]:
         """With `most`, lines past that many give way to an ellipsis."""
@@ -83,7 +86,9 @@ class Terminal:
         return list(map(self._painted, lines))
 
     def _painted(self, line: list[Piece]) -> str:
-        runs = ((style, "".join(piece.text for piece in run)) for style, run in groupby(line, lambda piece: piece.style))
+        runs = (
+            (style, "".join(piece.text for piece in run)) for style, run in groupby(line, lambda piece: piece.style)
+        )
         return "".join(self.styled(text, style) for style, text in runs).replace("\u00a0", " ")
 
     def styled(self, text: str, style: str) -> str:
@@ -109,8 +114,12 @@ class Terminal:
     def _table(self, table: Table) -> Iterator[str]:
         if not table.rows:
             return
-        rows = [[self.screen.text(cell) for cell in row] for row in [*[table.headers] * bool(table.headers), *table.rows]]
-        natural = [max(width_of(line) for cell in column for line in cell.split("\n")) for column in zip(*rows, strict=True)]
+        rows = [
+            [self.screen.text(cell) for cell in row] for row in [*[table.headers] * bool(table.headers), *table.rows]
+        ]
+        natural = [
+            max(width_of(line) for cell in column for line in cell.split("\n")) for column in zip(*rows, strict=True)
+        ]
         # Numbers are never wrapped, but the header above them may be.
         body = [max(map(width_of, column)) for column in zip(*rows[bool(table.headers) :], strict=True)]
         least = [
@@ -121,10 +130,13 @@ class Terminal:
             widths = _fitted([natural[at] for at in group], [least[at] for at in group], self.screen.width)
             cells = [
                 [
-                    "\n".join(self.wrapped([Piece(row[at], "quiet" if table.headers and row is rows[0] else "")], width))
+                    "\n".join(
+                        self.wrapped([Piece(row[at], "quiet" if table.headers and row is rows[0] else "")], width)
+                    )
                     for at, width in zip(group, widths, strict=True)
                 ]
                 for row in rows
+                if not number or any(row[at] for at in group[1:])
             ]
             yield from [""] * bool(number)
             yield from self.grid([], cells, "".join(table.align[at] for at in group))
@@ -133,7 +145,12 @@ class Terminal:
         """`first` leads the step's own line, and `rest` every line under it."""
         name, value, remark, lines, branches = wording(step)
         room = self.screen.width - len(rest) - 2
-        head = [Piece(name, "id"), Piece(" = "), Piece(value, "value"), Piece(f"  ({remark})" if remark else "", "quiet")]
+        head = [
+            Piece(name, "id"),
+            Piece(" = "),
+            Piece(value, "value"),
+            Piece(f"  ({remark})" if remark else "", "quiet"),
+        ]
         under = self.styled(self.screen.text(rest + ("│ " if branches else "  ")), "quiet")
         for at, line in enumerate(self.wrapped(head, room)):
             yield (under if at else self.styled(self.screen.text(first), "quiet")) + line
@@ -152,11 +169,20 @@ class Terminal:
         labels, lengths, captions = zip(*chart.bars, strict=True)
         room = min(50, self.screen.width - min(max(map(width_of, labels)), 24) - max(map(len, captions)) - 2 * _GAP)
         bars = ["█" * max(bool(length), round(room * length / max(lengths))) if room > 1 else "" for length in lengths]
-        return self._table(Table([], [[label, f"{bar}\u00a0{caption}"] for label, bar, caption in zip(labels, bars, captions, strict=True)], "ll"))
+        return self._table(
+            Table(
+                [],
+                [[label, f"{bar}\u00a0{caption}"] for label, bar, caption in zip(labels, bars, captions, strict=True)],
+                "ll",
+            )
+        )
 
     def _caret(self, caret: Caret) -> list[str]:
         line, room = caret.line.replace("\n", " "), self.screen.width - 4
-        before, after = self.screen.text(line[: caret.column - 1][-room:]), self.screen.text(line[caret.column - 1 :][:room])
+        before, after = (
+            self.screen.text(line[: caret.column - 1][-room:]),
+            self.screen.text(line[caret.column - 1 :][:room]),
+        )
         while width_of(before) > max(room * 2 // 3, room - width_of(after)):
             before = before[1:]
         while width_of(before + after) > room:

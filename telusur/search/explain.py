@@ -151,7 +151,9 @@ class Explainer:
                 a = Step("a", link.a, f"queries marking both / queries marking {source}", f"{link.shared} / {link.of}")
             working = f"{strength} × {figure(link.a)} × {figure(link.source_score)}"
             share = self._ranking.settings.link_strength * link.passed
-            shares.append(Step(f"link from {source}", share, f"link_strength × a × RSV_init({source})", working, (a,), "link"))
+            shares.append(
+                Step(f"link from {source}", share, f"link_strength × a × RSV_init({source})", working, (a,), "link")
+            )
         start = Step("RSV_init", initial.value, children=(initial,), kind="operator")
         working = listed("{}", (step.value for step in (start, *shares)), " + ")
         remark = "" if shares else "no link reaches it from the best documents"

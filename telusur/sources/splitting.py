@@ -4,11 +4,10 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 
-from telusur.document import Document
+from telusur.document import PART_OF, Document
 from telusur.errors import SettingError
 from telusur.sources.notices import Notes
 
-PART_OF = "part of"
 # Nobody wraps lines at more than 160 characters, so a longer line is a whole paragraph.
 _PARAGRAPH = re.compile(r"\n(?:[^\S\n]*\n|(?<=[^\n]{161}\n))")
 _WORD = re.compile(r"[^\W_]")

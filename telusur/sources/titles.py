@@ -3,9 +3,8 @@
 import re
 from unicodedata import normalize
 
-from telusur.document import Document
+from telusur.document import PART_OF, Document
 from telusur.sources.source import Source
-from telusur.sources.splitting import PART_OF
 
 LONGEST = 200
 _HEADING = re.compile(rf"([^\n]{{1,{LONGEST}}})\n[^\S\n]*\n")

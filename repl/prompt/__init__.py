@@ -1,0 +1,1 @@
+"""The interactive prompt. Only this folder imports prompt_toolkit."""

@@ -1,0 +1,145 @@
+"""Completion: first decide what kind of thing belongs at the cursor, then find candidates of that kind."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from repl.conversation import Conversation
+from repl.registry import Argument, commands
+from repl.titles import headline
+from sessions.library import session_names
+from telusur.models import MODELS
+from telusur.settings import SETTINGS
+
+_MOST = 30
+_SYNTAX = ("and", "or", "not", "sum(", "wtd(", "near<", "syn(", "title:", "author:")
+_QUERY_END = re.compile(r"#\w*$|(?:author|penulis):\"?[^\W_]*$|[^\W_]*$", re.IGNORECASE)
+
+
+class Place(NamedTuple):
+    """What belongs at the cursor, and how much of it has been typed."""
+
+    kind: Argument | tuple[str, ...]
+    typed: str
+
+
+class Candidate(NamedTuple):
+    """`text` replaces the `typed` characters before the cursor."""
+
+    text: str
+    typed: int
+    meaning: str = ""
+
+
+def place(before: str) -> Place:
+    """`before` is the line up to the cursor."""
+    before = before.lstrip()[-2000:]
+    if not before.startswith(":"):
+        typed = next(_QUERY_END.finditer(before[-100:]))[0]
+        if typed.startswith("#"):
+            return Place("query", typed)
+        if ":" in typed:
+            return Place("author", typed.partition(":")[2].lstrip('"'))
+        # Nothing is offered for an empty word, a number, or the inside of <p>.
+        return Place("term" if typed and not typed[0].isdigit() and not re.search(r"<[^>]*$", before) else (), typed)
+    name, space, rest = before[1:].partition(" ")
+    if not space:
+        return Place("command", before)
+    command = commands().get(name.lower())
+    typed = rest[rest.rindex('"') :] if rest.count('"') % 2 else re.split(r"\s", rest)[-1]
+    earlier = re.findall(r'"[^"]*"|\S+', rest[: len(rest) - len(typed)])
+    if command is None or not command.arguments:
+        return Place((), typed)
+    if typed.startswith("--") or (typed == "-" and "document" not in command.arguments):
+        return Place(tuple(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", f"{command.usage} {command.details}")), typed)
+    kind = command.arguments[min(len(earlier), len(command.arguments) - 1)]
+    if earlier[-1:] == ["--index"]:
+        return Place("path", typed)
+    if kind == "setting" and len(earlier) % 2:
+        return Place(tuple(SETTINGS[earlier[-1]].choices) if earlier[-1] in SETTINGS else (), typed)
+    if kind == "query" and typed[:1].isalpha():
+        return Place(("matrix",) * ("matrix" in command.usage), typed)
+    if kind == "system":
+        typed = typed.rpartition(",")[2]
+        setting, equals, value = typed.partition("=")
+        if equals:
+            return Place(tuple(SETTINGS[setting].choices) if setting in SETTINGS else (), value)
+    return Place(kind, typed.lstrip("-") if kind == "document" else typed)
+
+
+def candidates(conversation: Conversation, before: str) -> list[Candidate]:
+    kind, typed = place(before)
+    found = islice(_options(conversation, kind, typed), 2 * _MOST)
+    return [Candidate(text, len(typed), meaning) for text, meaning in found]
+
+
+def _starting(options: Iterable[tuple[str, str]], typed: str) -> Iterator[tuple[str, str]]:
+    return (option for option in options if option[0].lower().startswith(typed.lower()))
+
+
+def _options(conversation: Conversation, kind: Argument | tuple[str, ...], typed: str) -> Iterator[tuple[str, str]]:
+    session = conversation.session
+    match kind:
+        case "term" | "word" | "author":
+            if kind == "term":
+                yield from _starting(((word, "") for word in _SYNTAX if len(typed) > 1), typed)
+            if typed or kind == "author":
+                yield from ((word, f"df {df:,}") for word, df in session.index.complete(typed, _MOST, kind == "author"))
+        case "command":
+            colon = ":" * typed.startswith(":")
+            topics = [] if colon else [("queries", "the query language"), ("all", "every command")]
+            yield from _starting([*((colon + each.name, each.summary) for each in commands().values()), *topics], typed)
+        case "query":
+            named = [(f"#{name}", session.query(number).text) for name, number in session.names.items()]
+            numbered = ((f"#{query.number}", query.text) for query in reversed(session.queries))
+            yield from _starting([*named, *numbered], "#" + typed.removeprefix("#"))
+        case "document":
+            yield from _documents(conversation, typed)
+        case "setting":
+            yield from _starting(
+                ((name, f"{session.settings.text(name)}: {each.summary}") for name, each in SETTINGS.items()), typed
+            )
+        case "system":
+            settings = ((f"{name}=", each.summary) for name, each in SETTINGS.items())
+            yield from _starting([*((name, each.summary) for name, each in MODELS.items()), *settings], typed)
+        case "session":
+            yield from _starting(((name, "session") for name in session_names()), typed)
+            yield from _paths(typed) if typed else ()
+        case "path":
+            yield from _paths(typed)
+        case _:
+            meanings = next((each.choices for each in SETTINGS.values() if tuple(each.choices) == kind), {})
+            yield from _starting(((word, meanings.get(word, "")) for word in kind), typed)
+
+
+def _quoted(text: str) -> str:
+    return f'"{text}"' if re.search(r"\s", text) else text
+
+
+def _documents(conversation: Conversation, typed: str) -> Iterator[tuple[str, str]]:
+    """The hits on the screen, and then every id. A number is a rank, so an id that is one gets its id: in front."""
+    index, start = conversation.session.index, typed.lstrip('"')
+    hits = conversation.view.query.results[:_MOST] if conversation.session.queries else []
+    if start.isdigit():
+        yield from _starting(((str(hit.rank), f"{hit.id}  {headline(hit.document)}") for hit in hits), start)
+        return
+    explicit, start = start.startswith("id:"), start.removeprefix("id:")
+    shown = [hit.id for hit in hits if hit.id.lower().startswith(start.lower())]
+    for id in dict.fromkeys([*shown, *islice(index.ids(start), _MOST)]):
+        if id.isprintable():
+            yield _quoted("id:" * (explicit or id.isdigit()) + id), headline(index.document(id))
+
+
+def _paths(typed: str) -> Iterator[tuple[str, str]]:
+    folder, start = os.path.split(typed.lstrip('"'))
+    try:
+        with os.scandir(os.path.expanduser(folder) or ".") as entries:
+            found = sorted((entry.name, entry.is_dir()) for entry in entries if entry.name.startswith(start))
+    except (OSError, ValueError):
+        return
+    for name, is_folder in found:
+        if name.isprintable() and (start or not name.startswith(".")):
+            path = _quoted(os.path.join(folder, name) + os.sep * is_folder)
+            yield path.removesuffix('"') if is_folder else path, ""

@@ -1,0 +1,129 @@
+"""The line editor: prompt_toolkit, with our completion, colours, history and status bar."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+
+from prompt_toolkit import PromptSession
+from prompt_toolkit.auto_suggest import AutoSuggestFromHistory
+from prompt_toolkit.completion import CompleteEvent, Completer, Completion
+from prompt_toolkit.document import Document
+from prompt_toolkit.filters import Condition, is_searching
+from prompt_toolkit.formatted_text import StyleAndTextTuples
+from prompt_toolkit.history import FileHistory
+from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
+from prompt_toolkit.lexers import Lexer
+from prompt_toolkit.output import ColorDepth
+from prompt_toolkit.styles import Style
+
+from repl.answers import counted
+from repl.conversation import Conversation
+from repl.prompt.completion import candidates
+from repl.prompt.lines import continues, styled
+from repl.render.screen import screen_of
+from sessions.library import is_automatic
+from telusur.errors import TelusurError
+from telusur.home import home
+
+_STYLE = Style.from_dict(
+    {
+        "prompt": "ansicyan",
+        "query.command": "bold",
+        "query.comment": "ansibrightblack",
+        "query.operator": "ansimagenta bold",
+        "query.number": "ansiyellow",
+        "query.phrase": "ansigreen",
+        "query.reference": "ansicyan bold",
+        "query.field": "ansiblue",
+    }
+)
+
+
+class _Completer(Completer):
+    def __init__(self, conversation: Conversation) -> None:
+        self._conversation = conversation
+
+    def get_completions(self, document: Document, complete_event: CompleteEvent) -> Iterable[Completion]:
+        screen, before = screen_of(sys.stdout), document.current_line_before_cursor
+        with suppress(TelusurError):  # the line itself will say what is wrong
+            for text, typed, meaning in candidates(self._conversation, before):
+                yield Completion(text, -typed, screen.text(text), screen.text(" ".join(meaning[:200].split())))
+
+
+class _Lexer(Lexer):
+    def lex_document(self, document: Document) -> Callable[[int], StyleAndTextTuples]:
+        return lambda number: [
+            (style and f"class:query.{style}", text) for style, text in styled(document.lines[number])
+        ]
+
+
+class _History(FileHistory):
+    """A history that cannot be stored still works until the prompt closes."""
+
+    def load_history_strings(self) -> Iterable[str]:
+        with suppress(OSError):
+            return super().load_history_strings()
+        return []
+
+    def store_string(self, string: str) -> None:
+        with suppress(OSError, UnicodeError):
+            os.makedirs(os.path.dirname(self.filename), exist_ok=True)
+            super().store_string(string)
+
+
+def status(conversation: Conversation, width: int) -> str:
+    """As many of the parts as fit, the first of them being the ones that matter most."""
+    session, settings = conversation.session, conversation.session.settings
+    parts = [session.index.path.name[-30:], settings.model, settings.shown_weighting, f"p={settings.text('p')}"]
+    parts += [f"links={settings.links}"] * (settings.links != "off") + [f"expand={settings.expand}"] * bool(
+        settings.expand
+    )
+    parts += [f"session {session.path.stem}"] if session.path and not is_automatic(session.path.stem) else []
+    parts += [counted(len(session.index), "document"), ":help"]
+    while len(parts) > 4 and len(" | ".join(parts)) + 2 > width:
+        parts.pop()
+    return " " + " | ".join(parts)
+
+
+class Editor:
+    def __init__(self, conversation: Conversation) -> None:
+        self._conversation = conversation
+        self.history = _History(home() / "history")
+        self._prefill = ""
+        bindings = KeyBindings()
+
+        @bindings.add("enter", filter=~is_searching)
+        def enter(event: KeyPressEvent) -> None:
+            buffer = event.current_buffer
+            if continues(buffer.text):
+                buffer.cursor_position = len(buffer.text)
+                buffer.insert_text("\n")
+            else:
+                buffer.validate_and_handle()
+
+        self._session: PromptSession[str] = PromptSession(
+            history=self.history,
+            completer=_Completer(conversation),
+            lexer=_Lexer(),
+            auto_suggest=AutoSuggestFromHistory(),
+            bottom_toolbar=self._status,
+            key_bindings=bindings,
+            multiline=True,
+            prompt_continuation=lambda width, line, wrapped: "" if wrapped else "...> ".rjust(width),
+            style=_STYLE,
+            color_depth=ColorDepth.MONOCHROME if os.environ.get("NO_COLOR") else None,
+            # Room for the menu is taken only once typing starts, so that a whole answer stays on the screen.
+            complete_while_typing=Condition(lambda: self._session.default_buffer.text not in ("", self._prefill)),
+            reserve_space_for_menu=6,
+            enable_suspend=True,
+        )
+
+    def _status(self) -> str:
+        screen = screen_of(sys.stdout)
+        return screen.text(status(self._conversation, screen.width))
+
+    def read(self, prefill: str) -> str:
+        self._prefill = prefill
+        prompt = screen_of(sys.stdout).text(self._conversation.prompt)
+        return self._session.prompt([("class:prompt", f"{prompt} ")], default=prefill)

@@ -1,0 +1,75 @@
+"""The conversation at the prompt."""
+
+import sys
+
+from repl.answers import counted
+from repl.console import Console
+from repl.conversation import Conversation
+from repl.prompt.editor import Editor
+from repl.prompt.lines import logical_lines
+from repl.reply import Block, Table, Text
+from sessions.library import is_automatic
+from telusur.sample import is_sample
+from telusur.version import __version__
+
+
+def greeting(conversation: Conversation) -> list[Block]:
+    session, index = conversation.session, conversation.session.index
+    about = f"{index.path.name}, {counted(len(index), 'document')}"
+    if is_sample(index):
+        about = f"the sample, {len(index)} model-written Indonesian abstracts on computing"
+        first, last = "citra and<10> komputer", (":tutorial", "take a five-minute tour")
+    else:
+        words = [each.word for each in index.key_terms(next(iter(index)).id, 2)]
+        first, last = " and<10> ".join(words) or ":stats", (":help", "see the commands and the query language")
+    if session.queries:
+        about += f"; resumed with {counted(len(session.queries), 'query', 'queries')}"
+        first = ":history"
+    ideas = [
+        (first, "ask" if not first.startswith(":") else "look around"),
+        (":explain 1", "see where the top score came from"),
+        last,
+    ]
+    return [Text(f"Telusur {__version__}: {about}.", "heading"), Table([], [["", *idea] for idea in ideas], "lll")]
+
+
+def converse(conversation: Conversation, console: Console) -> int:
+    console.blocks(greeting(conversation))
+    console.paging = True
+    editor, prefill = Editor(conversation), ""
+    while not conversation.finished:
+        try:
+            typed, prefill = editor.read(prefill), ""
+        except KeyboardInterrupt:
+            prefill = ""
+            continue
+        except EOFError:
+            break
+        try:
+            prefill = _answer(conversation, console, editor, list(logical_lines(typed)))
+        except KeyboardInterrupt:
+            sys.stdout.write("\n")
+            console.warn("Cancelled.")
+    if conversation.tour:
+        conversation.tour.leave()
+    if (path := conversation.session.path) and conversation.session.queries and is_automatic(path.stem):
+        console.blocks([Text(f"To go on with this conversation later: :load {path.stem}", "quiet")])
+    return 0
+
+
+def _answer(conversation: Conversation, console: Console, editor: Editor, lines: list[str]) -> str:
+    """Returns what the next prompt should start with."""
+    prefill = conversation.tour.line if conversation.tour else ""
+    console.paging = len(lines) == 1  # a pasted block runs to its end
+    for line in lines:
+        if len(lines) > 1 and console.format == "table":
+            console.blocks([Text(""), Text(f"{conversation.prompt} {line}", "quiet")])
+        reply = conversation.run(line)
+        conversation.deliver(reply, console.show)
+        console.warn(*conversation.warnings())
+        if reply.editable:
+            editor.history.append_string(reply.editable)
+        prefill, console.typed_ahead = console.typed_ahead or reply.prefill, ""
+        if conversation.finished:
+            break
+    return prefill

@@ -1,0 +1,165 @@
+"""A conversation as one page of hypertext, with the documents, authors and terms that it leads to."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import assert_never
+
+from repl.render import html
+from repl.render.hits import score_text
+from repl.render.html import link, marked, text
+from repl.reply import Bars, Block, Caret, Curve, Exchange, Hits, Prose, Table, Terms, Text, Tree
+from repl.titles import headline, safe_address, source_address
+from sessions import Session
+from telusur import Document, Hit, Index, Passage, Results
+
+_EXPLAINED = 20  # hits of each answer
+_AUTHOR_DOCUMENTS = 30
+_TERM_DOCUMENTS = 5
+_FURTHER_DOCUMENTS = 300  # beyond those that the conversation showed; the rest are named, and not linked
+_LONGEST_TEXT = 100_000
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+
+
+def _key(document: Document) -> tuple[str, str]:
+    return document.id, document.text  # two indexes in one conversation may use the same id
+
+
+class Hypertext:
+    """Anchors are numbered, so nothing that a document says can become part of an address."""
+
+    def __init__(self, index: Index) -> None:
+        self._index = index
+        self._documents: dict[tuple[str, str], tuple[int, Document, list[Results]]] = {}
+        self._authors: dict[str, int] = {}
+        self._terms: dict[str, int] = {}
+        self._room = _FURTHER_DOCUMENTS
+
+    def page(self, title: str, exchanges: Sequence[Block]) -> str:
+        conversation = "\n".join(map(self._block, exchanges))
+        terms = [self._term_section(word, number) for word, number in self._terms.items()]
+        documents: list[str] = []
+        authors: list[str] = []
+        # Each kind of section leads to more of the other, until there is no room left.
+        while len(documents) < len(self._documents) or len(authors) < len(self._authors):
+            authors += [self._author_section(*pair) for pair in list(self._authors.items())[len(authors) :]]
+            documents += [self._article(*each) for each in list(self._documents.values())[len(documents) :]]
+        parts = {"Documents": documents, "Authors": authors, "Terms": terms}
+        contents = " · ".join(link(name, f"#{name.lower()}") for name in parts if parts[name])
+        back = "".join(
+            f'<h2 id="{name.lower()}">{name}</h2>\n' + "\n".join(part) for name, part in parts.items() if part
+        )
+        style = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
+        return (
+            '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+            f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
+            '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+            f"<title>{text(title)}</title>\n<style>\n{style}</style>\n</head>\n"
+            f"<body>\n<h1>{text(title)}</h1>\n<nav>{contents}</nav>\n{conversation}\n{back}\n</body>\n</html>\n"
+        )
+
+    def _block(self, block: Block) -> str:
+        match block:
+            case Exchange(prompt, line, reply):
+                inner = "\n".join(map(self._block, reply.all_blocks()))
+                if reply.kind == "document" and isinstance(reply.fields, dict) and reply.fields["id"] in self._index:
+                    document = self._index.document(reply.fields["id"])
+                    inner = f"<p>{link(text(headline(document)), self._anchor(document, None))}</p>"
+                return f'<section><h3><span class="quiet">{text(prompt)}</span> {text(line)}</h3>\n{inner}</section>'
+            case Text(plain, tone):
+                return f'<p class="{tone}">{text(plain)}</p>' if plain else ""
+            case Prose(passage, tone, address):
+                return f'<p class="prose {tone}">{link(marked(passage), address)}</p>'
+            case Terms(label, words):
+                return "" if label == "Related" else self._term_links(label, words)  # an answer has its own, below
+            case Hits(results, hits):
+                ranking = html.table(
+                    ["#", "id", "score", "document"], (self._row(results, hit) for hit in hits), "rlrl"
+                )
+                return ranking + self._term_links("Related", [each.word for each in results.related()])
+            case Table(headers, rows, align):
+                return html.table(list(map(text, headers)), (list(map(text, row)) for row in rows), align)
+            case Tree(step):
+                return html.steps(step)
+            case Bars():
+                return html.bars(block)
+            case Curve():
+                return html.curve(block)
+            case Caret(line):
+                return f'<p class="code">{text(line)}</p>'
+            case _:
+                assert_never(block)
+
+    def _row(self, results: Results, hit: Hit) -> list[str]:
+        address = self._anchor(hit.document, results)
+        title = marked(results.highlight(hit.title, "title")) if hit.title else text(headline(hit.document))
+        cell = f"{link(title, address)} {self._author_links(hit.document)}<p>{marked(hit.passage())}</p>"
+        if hit.rank <= _EXPLAINED:
+            cell += html.folded("why this score", html.steps(hit.explain().tree), False)
+        return [str(hit.rank), text(hit.id), score_text(hit), cell]
+
+    def _anchor(self, document: Document, results: Results | None) -> str:
+        number, _, listed_by = self._documents.setdefault(_key(document), (len(self._documents) + 1, document, []))
+        if results is not None:
+            listed_by.append(results)
+        return f"#d{number}"
+
+    def _further(self, document: Document, results: Results | None = None) -> str:
+        before = len(self._documents)
+        known = _key(document) in self._documents
+        address = self._anchor(document, results) if known or self._room > 0 else ""
+        self._room -= len(self._documents) - before
+        return f'{link(text(headline(document, 120)), address)} <span class="quiet">{text(document.id)}</span>'
+
+    def _author_links(self, document: Document) -> str:
+        names = (
+            link(text(name), f"#a{self._authors.setdefault(name, len(self._authors) + 1)}") for name in document.authors
+        )
+        return f'<span class="quiet">{", ".join(names)}</span>' if document.authors else ""
+
+    def _term_links(self, label: str, words: Sequence[str]) -> str:
+        links = (link(text(word), f"#t{self._terms.setdefault(word, len(self._terms) + 1)}") for word in words)
+        return f'<p><span class="quiet">{text(label)}:</span> {", ".join(links)}</p>' if words else ""
+
+    def _listing(self, anchor: str, heading: str, results: Results, count: int) -> str:
+        hits = results.page(0, count)
+        items = "".join(f"<li>{self._further(hit.document, results)}</li>" for hit in hits)
+        rest = f'<p class="quiet">and {results.total - len(hits):,} more</p>' * (results.total > len(hits))
+        return f'<article id="{anchor}"><h3>{text(heading)}</h3><ul>{items}</ul>{rest}</article>'
+
+    def _term_section(self, word: str, number: int) -> str:
+        return self._listing(f"t{number}", word, self._index.search(word, model="bm25", plain=True), _TERM_DOCUMENTS)
+
+    def _author_section(self, name: str, number: int) -> str:
+        if not any(map(str.isalnum, name)):
+            return f'<article id="a{number}"><h3>{text(name)}</h3></article>'
+        return self._listing(f"a{number}", name, Session(self._index).author(name).results, _AUTHOR_DOCUMENTS)
+
+    def _article(self, number: int, document: Document, listed_by: list[Results]) -> str:
+        def highlighted(plain: str, field: str) -> str:
+            spans = {span for results in listed_by for span in results.highlight(plain, field).highlights}
+            return marked(Passage(plain, tuple(sorted(spans))))
+
+        about = [
+            text(document.id),
+            self._author_links(document),
+            link("source", source_address(document)) * bool(source_address(document)),
+        ]
+        fields = [
+            [text(name), link(text(value), safe_address(value) * (" " not in value))]
+            for name, value in document.fields.items()
+        ]
+        parts = [
+            f"<h3>{highlighted(document.title, 'title') or text(document.id)}</h3>",
+            f'<p class="quiet">{" · ".join(filter(None, about))}</p>',
+            html.table([], fields, "ll") * bool(fields),
+            f'<p class="prose">{highlighted(document.text[:_LONGEST_TEXT], "text")}</p>',
+        ]
+        if len(document.text) > _LONGEST_TEXT:
+            parts.append(f'<p class="note">The first {_LONGEST_TEXT:,} of {len(document.text):,} characters.</p>')
+        neighbours = self._index.neighbours(document.id, {}) if document.id in self._index else []
+        for kind, label in (("out", "Links to"), ("in", "Linked from")):
+            if ids := [each.id for each in neighbours if each.kind == kind]:
+                shown = "; ".join(self._further(self._index.document(id)) for id in ids[:_AUTHOR_DOCUMENTS])
+                rest = f"; and {len(ids) - _AUTHOR_DOCUMENTS:,} more" * (len(ids) > _AUTHOR_DOCUMENTS)
+                parts.append(f'<p><span class="quiet">{label}:</span> {shown}{rest}</p>')
+        return f'<article id="d{number}">{"".join(parts)}</article>'
