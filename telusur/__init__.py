@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from telusur.building import build, open, update
     from telusur.document import Document
     from telusur.errors import DocumentError, QueryError, SettingError, SourceError, StorageError, TelusurError
+    from telusur.evaluation.bench import evaluate
+    from telusur.evaluation.outcome import Comparison, Evaluation, SystemResult
+    from telusur.evaluation.topics import Topics, read_topics
     from telusur.index.summary import Summary
     from telusur.marks import Marks
     from telusur.models.linkmatrix import LinkMatrix
@@ -30,6 +33,9 @@ _HOMES = {
     "building": "build open update",
     "document": "Document",
     "errors": "DocumentError QueryError SettingError SourceError StorageError TelusurError",
+    "evaluation.bench": "evaluate",
+    "evaluation.outcome": "Comparison Evaluation SystemResult",
+    "evaluation.topics": "Topics read_topics",
     "index.summary": "Summary",
     "marks": "Marks",
     "models.linkmatrix": "LinkMatrix",
@@ -44,9 +50,10 @@ _HOMES = {
 }
 
 __all__ = [
-    "Document", "DocumentError", "Explanation", "Hit", "Index", "LinkMatrix", "Marks", "Neighbour", "Notice", "Passage",
-    "QueryError", "Results", "SettingError", "Settings", "SourceError", "Statistics", "Step", "StorageError",
-    "Suggestion", "Summary", "TelusurError", "TermReport", "__version__", "build", "open", "open_sample", "update",
+    "Comparison", "Document", "DocumentError", "Evaluation", "Explanation", "Hit", "Index", "LinkMatrix", "Marks",
+    "Neighbour", "Notice", "Passage", "QueryError", "Results", "SettingError", "Settings", "SourceError", "Statistics",
+    "Step", "StorageError", "Suggestion", "Summary", "SystemResult", "TelusurError", "TermReport", "Topics",
+    "__version__", "build", "evaluate", "open", "open_sample", "read_topics", "update",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:

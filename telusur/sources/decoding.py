@@ -175,7 +175,7 @@ def _stated(blocks: Iterable[bytes], encoding: str, notes: Notes) -> Iterator[st
     yield decode(b"", True)
 
 
-def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
+def read_text(path: str | os.PathLike[str], encoding: str | None = None, notes: Notes | None = None) -> str:
     """The text of a file such as a list of topics or stop words, with LF line ends."""
     if encoding is not None:
         check_encoding(encoding)
@@ -199,7 +199,7 @@ def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
             data.decode(chosen)
         except UnicodeError:
             raise SourceError(f"{name} is not valid {chosen}. Save it as UTF-8.") from None
-    text = decode_whole(bytes(data), chosen, Notes(name))
+    text = decode_whole(bytes(data), chosen, notes or Notes(name))
     if is_binary(text[:2048]):
         raise SourceError(f"{name} is not a text file. Save it as plain text in UTF-8.")
     return text

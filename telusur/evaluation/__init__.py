@@ -1,0 +1,1 @@
+"""The evaluation bench: topics and judgments in, measures and comparisons out."""

@@ -1,0 +1,89 @@
+"""How good one ranking is. Each measure is defined as trec_eval defines it.
+
+`ranks` are the ranks of the relevant documents that were retrieved, ascending, and `relevant` counts all that exist.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate
+from math import log2
+from typing import NamedTuple
+
+TENTHS = range(1, 11)
+RECALL_LEVELS = tuple(tenth / 10 for tenth in TENTHS)
+
+
+def precision_at(ranks: Sequence[int], k: int) -> float:
+    return bisect_right(ranks, k) / k
+
+
+def recall_at(ranks: Sequence[int], relevant: int, k: int) -> float:
+    return bisect_right(ranks, k) / relevant
+
+
+def precisions(ranks: Sequence[int]) -> list[float]:
+    """The precision just after each relevant document."""
+    return [found / rank for found, rank in enumerate(ranks, 1)]
+
+
+def average_precision(ranks: Sequence[int], relevant: int) -> float:
+    return sum(precisions(ranks)) / relevant
+
+
+def reciprocal_rank(ranks: Sequence[int]) -> float:
+    return 1 / ranks[0] if ranks else 0.0
+
+
+def dcg(gains: Iterable[tuple[int, int]], k: int) -> float:
+    """From pairs of a rank and the grade of the document there."""
+    return sum(grade / log2(rank + 1) for rank, grade in gains if rank <= k)
+
+
+def interpolated(values: Sequence[float]) -> list[float]:
+    """Each precision becomes the best that is reached there or later."""
+    return list(accumulate(reversed(values), max))[::-1]
+
+
+def at_recall_levels(values: Sequence[float], relevant: int) -> list[float]:
+    """Of one value for each relevant document found, those where each level is reached; 0 where it never is."""
+    # The ceiling is taken in whole numbers, because 0.1 × 3 × 10 is a little over 3 in floating point.
+    needed = (-(-tenth * relevant // 10) for tenth in TENTHS)
+    return [values[count - 1] if count <= len(values) else 0.0 for count in needed]
+
+
+class TopicScores(NamedTuple):
+    measures: dict[str, float]
+    precision: list[float]
+    interpolated_precision: list[float]
+    retrieved: int
+    relevant_retrieved: int
+
+
+def score_topic(ranking: Sequence[str], grades: Mapping[str, int], cutoffs: Sequence[int]) -> TopicScores:
+    """`grades` must hold a relevant document: one with a grade above 0."""
+    gains = {id: grade for id, grade in grades.items() if grade > 0}
+    found = [(rank, gains[id]) for rank, id in enumerate(ranking, 1) if id in gains]
+    ideal = list(enumerate(sorted(gains.values(), reverse=True), 1))
+    ranks, relevant = [rank for rank, _ in found], len(gains)
+    measures = {
+        "map": average_precision(ranks, relevant),
+        "r-precision": precision_at(ranks, relevant),
+        "mrr": reciprocal_rank(ranks),
+        **{f"p@{k}": precision_at(ranks, k) for k in cutoffs},
+        **{f"recall@{k}": recall_at(ranks, relevant, k) for k in cutoffs},
+        **{f"ndcg@{k}": dcg(found, k) / dcg(ideal, k) for k in cutoffs},
+    }
+    reached = precisions(ranks)
+    curves = at_recall_levels(reached, relevant), at_recall_levels(interpolated(reached), relevant)
+    return TopicScores(measures, *curves, len(ranking), len(ranks))
+
+
+def measure_names(cutoffs: Sequence[int]) -> list[str]:
+    return list(score_topic([], {"": 1}, cutoffs).measures)
+
+
+def measure_title(name: str) -> str:
+    """The name as papers print it."""
+    family, at, k = name.partition("@")
+    titles = {"map": "MAP", "r-precision": "R-precision", "mrr": "MRR", "p": "P", "ndcg": "nDCG"}
+    return titles.get(family, family) + at + k

@@ -1,0 +1,39 @@
+"""A folder of TREC runs, one file a system."""
+
+import os
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from telusur.errors import StorageError
+from telusur.files import PENDING
+from telusur.trec import run_lines
+
+Write = Callable[[str, Sequence[str], Sequence[float]], None]
+"""Called with a topic's id, and its ranking's ids and scores."""
+
+
+def run_paths(folder: str | os.PathLike[str], names: Sequence[str]) -> list[Path]:
+    """The number keeps apart names that differ only in case or in what a file name cannot hold."""
+    digits = len(str(len(names)))
+    stems = (re.sub(r"[^A-Za-z0-9._]+", "-", name)[:80].strip("-.") or "system" for name in names)
+    return [Path(os.path.expanduser(folder), f"{number:0{digits}}-{stem}.run") for number, stem in enumerate(stems, 1)]
+
+
+@contextmanager
+def run_writer(path: Path) -> Iterator[Write]:
+    """Rankings go to disk as they are made, and the file takes its name only when it is whole."""
+    pending = path.with_name(f"{path.name}.{os.getpid()}{PENDING}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with pending.open("w", encoding="utf-8", errors="backslashreplace", newline="\n") as file:
+            yield lambda topic, ids, scores: file.writelines(run_lines(topic, ids, scores, path.stem))
+        pending.replace(path)
+    except OSError as error:
+        raise StorageError(
+            f"Cannot write runs in {path.parent}: {error.strerror}. Give a folder that can be written to."
+        ) from None
+    finally:
+        with suppress(OSError):
+            pending.unlink(missing_ok=True)

@@ -1,0 +1,148 @@
+"""Systems: settings to run the topics under, and how to combine a topic's forms."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
+
+from grammar import tree, unparse
+from telusur.errors import QueryError, SettingError, unknown
+from telusur.models import MODELS
+from telusur.queries import parse_query
+from telusur.settings import SETTINGS, Settings
+
+Description: TypeAlias = str | Mapping[str, Any] | Settings
+
+KEYS = (*SETTINGS, "name", "combine")
+
+_KEY = re.compile(r"(?:^|(?<=[,;\s]))((?:#\d+\.)?[A-Za-z_][\w-]*)\s*=")
+_PART_KEY = re.compile(r"#(\d{1,6})\.(.+)")
+_COMBINE_EXAMPLE = "and, or, sum, or a query such as wtd(0.2:#1, 0.8:#2)"
+
+
+@dataclass(frozen=True)
+class System:
+    """`query` is written over #1, #2 and so on, the forms of a topic. `changes` are each form's own settings."""
+
+    name: str
+    settings: Settings
+    query: tree.Node
+    changes: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)
+    swept: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def forms(self) -> list[int]:
+        return sorted({int(node.target or 0) for node in tree.walk(self.query) if isinstance(node, tree.Reference)})
+
+    @property
+    def is_combination(self) -> bool:
+        return not isinstance(self.query, tree.Reference)
+
+    @property
+    def learns_links(self) -> bool:
+        return self.settings.links in ("learned", "both")
+
+    def form_settings(self, form: int) -> Settings:
+        """Links and expansion apply once, to the whole, and only a form's ranking is used, never its list."""
+        return self.settings.changed(**{"links": "off", "expand": 0, "top": 1, **self.changes.get(form, {})})
+
+
+def describe(description: Description) -> dict[str, Any]:
+    """The keys and values of a system, with its name among them."""
+    if isinstance(description, Settings):
+        usual = Settings()
+        differing = (key for key in SETTINGS if getattr(description, key) != getattr(usual, key) and key != "top")
+        description = {key: description.text(key) for key in ("model", *differing)}
+    if isinstance(description, str):
+        pairs, name = _pairs(description), " ".join(description.split())
+    elif isinstance(description, Mapping):
+        pairs = {str(key): value for key, value in description.items()}
+        name = ",".join(f"{key}={value}" for key, value in pairs.items())
+    else:
+        raise SettingError(f"A system is text such as 'model=pnorm,p=2', a dict or Settings, not {description!r:.60}.")
+    return {**pairs, "name": str(pairs.get("name") or name or f"model={Settings().model}")}
+
+
+def _pairs(text: str) -> dict[str, str]:
+    """A comma separates only before `key=`, so `p=1,5` keeps its decimal comma. A model or weighting may lead."""
+    first, *rest = (piece.strip(" \t,;") for piece in _KEY.split(text))
+    if not re.fullmatch(r"(\w+([,;] *\w+)?)?", first):
+        raise SettingError(f"Cannot read the system '{text[:80]}'. Write settings as in: model=pnorm,p=2")
+    weightings = SETTINGS["weighting"].choices.keys() - MODELS.keys()
+    given = list(zip(rest[::2], rest[1::2], strict=True))
+    for place, word in enumerate(re.findall(r"\w+", first)):
+        given.append(("weighting" if place or word.lower() in weightings else "model", word))
+    pairs = {}
+    for written, value in given:
+        if (key := setting_key(written)) in pairs:
+            raise SettingError(f"The system '{text[:80]}' sets {key} twice. Give one --system for each, or a --sweep.")
+        pairs[key] = value
+    return pairs
+
+
+def setting_key(written: str) -> str:
+    return written.strip().lower().replace("-", "_")
+
+
+def make_systems(pairs: Mapping[str, Any], forms: int, depth: int) -> list[System]:
+    """One system, or one for each form of the topics if it does not say how to combine them."""
+    name, whole = pairs["name"], {"top": depth}
+    changes: dict[int, dict[str, Any]] = {}
+    for key, value in pairs.items():
+        if part := _PART_KEY.fullmatch(key):
+            changes.setdefault(_form(int(part[1]), forms), {})[part[2]] = value
+            Settings().changed(**{part[2]: value})
+            if part[2] in ("top", "links", "link_top", "link_strength"):
+                raise SettingError(f"{part[2]} applies to the whole combination. Write {part[2]}, not {key}.")
+        elif key not in KEYS:
+            raise SettingError(unknown("setting", key, KEYS))
+        elif key in SETTINGS:
+            whole[key] = value
+    settings = Settings().changed(**whole)
+    if "combine" in pairs:
+        systems = [System(name, settings, _combination(str(pairs["combine"]), forms), changes)]
+    else:
+        names = [f"{name} #{form}" for form in range(1, forms + 1)] if forms > 1 else [name]
+        systems = [System(each, settings, tree.Reference(form), changes) for form, each in enumerate(names, 1)]
+    return [
+        each if each.is_combination else replace(each, settings=settings.changed(**changes.get(each.forms[0], {})))
+        for each in systems
+    ]
+
+
+def _form(number: int | str | None, forms: int) -> int:
+    if not isinstance(number, int) or not 1 <= number <= forms:
+        raise SettingError(
+            f"There is no form {unparse(tree.Reference(number))} of the topics. "
+            f"#1 is the first --topics file, #2 the second, and so on; you gave {forms}."
+        )
+    return number
+
+
+def _combination(text: str, forms: int) -> tree.Node:
+    references = [f"#{form}" for form in range(1, max(forms, 2) + 1)]
+    text = text.strip()
+    if re.fullmatch(r"(and|or)\s*(<[^>]*>)?", text, re.IGNORECASE):
+        text = f" {text} ".join(references)
+    elif text.lower() == "sum":
+        text = f"sum({', '.join(references)})"
+    elif re.fullmatch(rf"wtd(\s+[\d.,]+){{{len(references)}}}", text, re.IGNORECASE):
+        weighted = zip(text.split()[1:], references, strict=True)
+        text = f"wtd({', '.join(weight.rstrip(',') + ':' + reference for weight, reference in weighted)})"
+    try:
+        query = parse_query(text, [])
+    except QueryError as error:
+        raise SettingError(f"Cannot combine by '{text[:80]}'. {error}") from None
+    if not [_form(node.target, forms) for node in tree.walk(query) if isinstance(node, tree.Reference)]:
+        raise SettingError(f"Cannot combine by '{text[:80]}'. Give {_COMBINE_EXAMPLE}.")
+    return query
+
+
+def with_distinct_names(systems: Sequence[System]) -> list[System]:
+    named: dict[str, System] = {}
+    for system in systems:
+        name, copy = system.name, 1
+        while name in named:
+            name = f"{system.name} ({(copy := copy + 1)})"
+        named[name] = replace(system, name=name)
+    return list(named.values())
