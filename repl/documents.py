@@ -6,7 +6,7 @@ from repl.conversation import Conversation
 from repl.reply import Block, Prose, Reply, Table, Text
 from repl.titles import headline, source_address
 from repl.view import Lead
-from telusur import Neighbour, Passage
+from telusur import Neighbour, Passage, StorageError
 
 _MOST_LINKS = 25  # of each kind on the screen; JSON has them all, and `:follow` reaches them all
 _KINDS = {"out": "links to", "in": "linked from", "learned": "learned"}
@@ -19,7 +19,11 @@ def link_label(link: Neighbour) -> str:
 def document_reply(conversation: Conversation, id: str) -> Reply:
     session, view = conversation.session, conversation.view
     index = session.index
-    document, terms, links = index.document(id), index.key_terms(id), index.neighbours(id, session.marks())
+    try:
+        marks, notes = session.marks(), []
+    except StorageError as fault:
+        marks, notes = {}, [f"Learned links are not shown. {fault}"]
+    document, terms, links = index.document(id), index.key_terms(id), index.neighbours(id, marks)
     title, text = Passage(document.title), Passage(document.text.strip("\n"))
     if session.queries:
         title, text = view.query.results.highlight(title.text, "title"), view.query.results.highlight(text.text)
@@ -49,4 +53,4 @@ def document_reply(conversation: Conversation, id: str) -> Reply:
         "links": [link._asdict() for link in links],
         "follow": [{"number": number, **lead._asdict()} for number, lead in enumerate(leads, 1)],
     }
-    return Reply("document", blocks, fields)
+    return Reply("document", blocks, fields, notes)

@@ -48,3 +48,11 @@ def joined(parts: Sequence[Ints]) -> Ints:
 def narrowed(values: Ints) -> Ints:
     """The same counts in the smallest unsigned type that holds them."""
     return values.astype(np.min_scalar_type(int(values.max(initial=0))))
+
+
+def bar_for_best(values: NDArray[Any], count: int) -> float:
+    """A value that `count` of the values reach, and few more. Only the maxima of groups are sorted: it is far faster."""
+    groups = 8 * count
+    if len(values) >= 2 * groups:
+        values = values[: len(values) // groups * groups].reshape(-1, groups).max(axis=0)
+    return float(np.sort(values)[-count])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, overload
 
 import numpy as np
@@ -223,7 +223,12 @@ class Results(Sequence[Hit]):
     def related(self, count: int = 8) -> list[Suggestion]:
         """Terms from the best documents that the query does not have."""
         best = [hit._number for hit in self.page(0, feedback.RELATED_DOCUMENTS)]
-        return feedback.suggest(self._store, best, count, known=feedback.query_terms(self._ranking))
+        return self._new_terms(best, count, [])
+
+    def _new_terms(self, relevant: list[int], count: int, against: list[int]) -> list[Suggestion]:
+        """A term of one document can find no other, so it is offered only when there is nothing else."""
+        suggest = partial(feedback.suggest, self._store, relevant, count, against, feedback.query_terms(self._ranking))
+        return suggest(least_df=2) or suggest(least_df=1)
 
     def suggest(self, count: int = 10, marks: dict[str, int] | None = None) -> list[Suggestion]:
         """Terms to refine the query with: from the documents that `marks` grades above 0, or else from the top ones."""
@@ -233,4 +238,4 @@ class Results(Sequence[Hit]):
         if not relevant:
             top = self.page(0, feedback.FEEDBACK_DOCUMENTS + len(against))
             relevant = [hit._number for hit in top if hit._number not in graded][: feedback.FEEDBACK_DOCUMENTS]
-        return feedback.suggest(self._store, relevant, count, against, feedback.query_terms(self._ranking))
+        return self._new_terms(relevant, count, against)

@@ -17,7 +17,7 @@ _codec = threading.local()  # one context must not serve two threads
 
 def compress(data: bytes | memoryview) -> bytes:
     if not hasattr(_codec, "compressor"):
-        _codec.compressor = zstandard.ZstdCompressor(level=1, write_checksum=True)
+        _codec.compressor = zstandard.ZstdCompressor(level=3, write_checksum=True)
     packed: bytes = _codec.compressor.compress(data)
     return packed
 

@@ -16,11 +16,11 @@ _COMPRESSED = (".gz", ".xz", ".bz2")
 
 
 class Task(NamedTuple):
-    """Files for a worker to read, or documents that have been read; plain tuples cross a pipe fastest."""
+    """Files for a worker to read, or documents that have been read; they cross a pipe fastest as columns."""
 
     options: ReadOptions
     files: list[SourceFile]
-    documents: list[tuple[Any, ...]]
+    columns: list[tuple[Any, ...]]
 
 
 class Outcome(NamedTuple):
@@ -33,7 +33,7 @@ def run_task(task: Task) -> Outcome:
     outcome = Outcome([], [0] * len(task.files), [[] for _ in task.files])
 
     def documents() -> Iterator[Document]:
-        yield from map(Document._make, task.documents)
+        yield from map(Document, *task.columns) if task.columns else ()
         for at, file in enumerate(task.files):
             for document in read_file(file, task.options, outcome.notices[at].append):
                 outcome.counts[at] += 1
@@ -51,7 +51,7 @@ def effort(file: SourceFile) -> int:
 def document_tasks(documents: Iterable[Document], entry: Entry, options: ReadOptions) -> Iterator[Task]:
     for batch in batches(documents):
         entry.count += len(batch)
-        yield Task(options, [], list(map(tuple, batch)))
+        yield Task(options, [], list(zip(*batch, strict=True)))
 
 
 def file_tasks(

@@ -92,7 +92,7 @@ class Merge:
                 keys |= np.minimum(run.tf[span], LARGE_TF) if len(large) else run.tf[span]
                 found.append(keys)
             keys = np.concatenate(found)
-            keys.sort()
+            keys.sort(kind="stable")  # it finds the sorted runs, and only merges them
             return (keys >> 8).astype(np.uint32), keys.astype(np.uint8), joined(large_tf)[joined(large_keys).argsort()]
 
         return in_threads(piece, pieces(starts_of(self.df), _PIECE), self._threads)

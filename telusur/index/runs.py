@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from telusur.arrays import Bools, Floats, Ints, changes, narrowed
+from telusur.arrays import Floats, Ints, changes, narrowed, ranges
 from telusur.index.segment import REGIONS, Segment
 from telusur.models.weightings import log_tf
 
@@ -31,36 +31,38 @@ def count_segment(segment: Segment, word_terms: Ints, docs: Ints) -> SegmentCoun
     word_starts, size = segment.word_starts(), len(segment)
     slot_at = np.repeat(np.arange(size, dtype=np.uint16), np.diff(segment.regions[:: len(REGIONS)]))
     token_slots = slot_at.take(segment.positions.numbers(0, int(word_starts[-1])))
-    first = changes(token_slots)
-    first[word_starts[:-1]] = True
-    entries = np.flatnonzero(first)  # one for each word in each document
-    slots, tf = token_slots.take(entries), np.diff(entries, append=len(first))
-    entry_starts = entries.searchsorted(word_starts)
-    word_entries = word_df = np.diff(entry_starts)
-    kept = np.repeat(word_terms >= 0, word_entries)
-    if len(slots) and docs.min() < 0:
+    first = np.append(changes(token_slots), True)
+    first[word_starts] = True
+    bounds = np.flatnonzero(first)  # of the entries: one for each word in each document
+    slots, tf = token_slots.take(bounds[:-1]), np.diff(bounds)
+    entry_starts = bounds.searchsorted(word_starts)
+    if docs.min() < 0:
         live = (docs >= 0).take(slots)
-        word_df = np.add.reduceat(live, entry_starts[:-1], dtype=np.int64)
-        kept &= live
-    run = _by_term(word_terms, word_entries, slots, tf, kept, size)
+        entry_starts -= np.flatnonzero(~live).searchsorted(entry_starts)
+        slots, tf = slots[live], tf[live]
+    run = _by_term(word_terms, entry_starts, slots, tf, size)
     slots = run.slots.astype(np.intp)
     max_tf = np.zeros(size, run.tf.dtype)
     np.maximum.at(max_tf, slots, run.tf)
     squares = log_tf(np.arange(1.0, max_tf.max() + 1.0)) ** 2
     log_norm = np.sqrt(np.bincount(slots, squares.take(run.tf - 1), size))
-    return SegmentCounts(run, word_df, np.bincount(slots, run.tf, size).astype(np.int64), max_tf, log_norm)
+    length = np.bincount(slots, run.tf, size).astype(np.int64)
+    return SegmentCounts(run, np.diff(entry_starts), length, max_tf, log_norm)
 
 
-def _by_term(word_terms: Ints, word_entries: Ints, slots: Ints, tf: Ints, kept: Bools, size: int) -> Run:
-    """Add up the words that share a term. Sorting one packed number is several times faster than an argsort."""
-    terms, places = np.unique(word_terms, return_inverse=True)
+def _by_term(word_terms: Ints, entry_starts: Ints, slots: Ints, tf: Ints, size: int) -> Run:
+    """Add up the words that share a term. Each entry is packed into one number, which sorts faster than an argsort."""
+    words = np.flatnonzero(word_terms >= 0)
+    words = words[word_terms[words].argsort(kind="stable")]
+    new_term = changes(word_terms[words])
+    terms, counts = word_terms[words[new_term]], np.diff(entry_starts)[words]
     tf_bits, slot_bits = int(tf.max(initial=0)).bit_length(), size.bit_length()
-    keys = np.repeat(places << slot_bits, word_entries)
-    keys |= slots
+    keys = slots.astype(np.int64)
     keys <<= tf_bits
     keys |= tf
-    keys = keys[kept]
-    keys.sort()
+    keys = keys.take(ranges(entry_starts[words], counts))
+    keys |= np.repeat((np.cumsum(new_term) - 1) << (slot_bits + tf_bits), counts)
+    keys.sort(kind="stable")  # only the forms of one term are out of order
     tf = keys & ((1 << tf_bits) - 1)
     keys >>= tf_bits
     first = changes(keys)

@@ -7,17 +7,17 @@ from __future__ import annotations
 
 import json
 import struct
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import count, pairwise
+from itertools import pairwise
 
 import numpy as np
 
 from telusur.arrays import Ints, starts_of
 from telusur.document import Document
 from telusur.index.blocks import Blocks, compress, decompress, pack_numbers, pack_text
+from telusur.index.inverting import invert
 from telusur.text.analyzer import AUTHOR_MARK
-from telusur.text.words import encoded_words
+from telusur.text.words import encoded_words, folded
 
 # Each document's words are numbered in three regions, one after another. No phrase crosses from one to the next.
 REGIONS = ("title", "text", "author")
@@ -56,44 +56,27 @@ def _record(document: Document, plain: dict[str, bytes]) -> bytes:
     return head + document.text.encode()
 
 
-def _number_words(documents: list[Document]) -> tuple[list[bytes], Ints, Ints]:
-    """The sorted vocabulary, every word of the batch as its place in it, and where each region starts."""
-    numbers: defaultdict[bytes, int] = defaultdict(count().__next__)
-    number = numbers.__getitem__
-    stream: list[int] = []
-    regions = [0]
-    for document in documents:
-        if document.title:
-            stream += map(number, encoded_words(document.title))
-        regions.append(len(stream))
-        stream += map(number, encoded_words(document.text))
-        regions.append(len(stream))
-        for author in document.authors:
-            # The bare mark keeps a phrase from running from one name into the next.
-            stream += [number(_MARK + word) for word in [*encoded_words(author), b""]]
-        regions.append(len(stream))
-    vocabulary = sorted(numbers)
-    places = np.empty(len(vocabulary), np.uint64)
-    places[list(map(number, vocabulary))] = np.arange(len(vocabulary))
-    return vocabulary, places.take(np.fromiter(stream, np.intp, len(stream))), np.array(regions, "<u4")
+def _names(authors: tuple[str, ...]) -> bytes:
+    """The bare mark after each name keeps a phrase from running into the next."""
+    return b" ".join(_MARK + word for author in authors for word in [*encoded_words(author), b""])
 
 
 def make_segment(documents: list[Document]) -> bytes:
-    vocabulary, keys, regions = _number_words(documents)
-    keys <<= 32
-    keys |= np.arange(len(keys), dtype=np.uint64)
-    keys.sort()
-    word_starts = keys.searchsorted(np.arange(len(vocabulary) + 1, dtype=np.uint64) << 32)
+    texts: list[bytes] = []
+    for _, text, title, authors, _, _, _ in documents:
+        texts += (folded(title) if title else b"", folded(text), _names(authors) if authors else b"")
+    inverted = invert(texts)
+    del texts
     heads: dict[str, bytes] = {}
     records = [_record(document, heads) for document in documents]
     links = [[slot, document.links] for slot, document in enumerate(documents) if document.links]
     parts = [
         compress(json.dumps({"ids": [document.id for document in documents], "links": links}).encode()),
-        compress(b"\n".join(vocabulary)),
-        compress(np.diff(word_starts).astype("<u4").tobytes()),
-        regions.tobytes(),
+        compress(b"\n".join(inverted.words)),
+        compress(inverted.counts.astype("<u4").tobytes()),
+        inverted.text_starts.astype("<u4").tobytes(),
         starts_of([len(record) for record in records]).astype("<u4").tobytes(),
-        *pack_numbers(keys.astype("<u4")),
+        *pack_numbers(inverted.positions.astype("<u4", copy=False)),
         *pack_text(b"".join(records)),
     ]
     return _HEADER.pack(*map(len, parts)) + b"".join(part + bytes(-len(part) % 8) for part in parts)

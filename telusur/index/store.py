@@ -143,7 +143,7 @@ class Store:
     def positions(self, segment: int, stretches: list[tuple[int, int]]) -> Ints:
         blocks = self.segment(segment).positions
         positions = np.concatenate([blocks.numbers(start, end) for start, end in stretches])
-        positions.sort()
+        positions.sort(kind="stable")  # a merge of sorted runs
         return positions.astype(np.int64)
 
     def number(self, id: str) -> int:

@@ -6,6 +6,7 @@ notebook. These workers are fresh interpreters that import only Telusur, and the
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import signal
@@ -25,6 +26,8 @@ Result = TypeVar("Result")
 
 # Each worker holds one batch, of about 150 MB at its peak. More of them would only wait for the parent.
 _MOST_WORKERS = 8
+# Without these, glibc hands each large array back to the system and then faults the same pages in again.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(1 << 25), "MALLOC_TRIM_THRESHOLD_": str(1 << 28)}
 
 
 def cores() -> int:
@@ -103,7 +106,7 @@ def _start() -> subprocess.Popen[bytes]:
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
-        env=os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
+        env=os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"} | _KEEP_MEMORY,
     )
 
 
@@ -117,6 +120,8 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not land among the replies
+    gc.disable()  # a batch is many small objects that all live until its end
+    gc.freeze()
     with suppress(EOFError, OSError):
         while True:
             function, task = pickle.load(sys.stdin.buffer)
@@ -126,3 +131,4 @@ def serve() -> None:
                 result = error
             del task
             _send(replies, result)
+            gc.collect(0)

@@ -68,7 +68,7 @@ def _windows(parts: list[tuple[Spans, int]], size: int) -> Spans:
     """For each place where a part ends, the shortest stretch up to it that holds every part, if it is short enough."""
     if any(len(spans.starts) < times for spans, times in parts):
         return _NOWHERE
-    starts = ends = np.sort(np.concatenate([spans.ends for spans, _ in parts]))
+    starts = ends = np.sort(np.concatenate([spans.ends for spans, _ in parts]), kind="stable")
     for spans, times in sorted(parts, key=lambda part: len(part[0].starts)):
         spans = spans.where(np.argsort(spans.ends, kind="stable"))
         latest = spans.ends.searchsorted(ends, "right") - times

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from telusur.arrays import Bools, Floats, Ints
+from telusur.arrays import Bools, Floats, Ints, bar_for_best
 from telusur.models.bag import BagModel
 from telusur.search.bagging import around_references, as_bag
 from telusur.search.evaluation import Evaluation, Outcome
@@ -36,7 +36,7 @@ class Listing(NamedTuple):
         """By score, and then in the order that they have here."""
         listing = self
         if len(self.docs) > 4 * count + 200:
-            bar = np.partition(self.scores, -count)[-count]
+            bar = bar_for_best(self.scores, count)
             kept = self.scores > bar
             kept[np.flatnonzero(self.scores == bar)[:count]] = True
             listing = self.where(kept)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from telusur.arrays import Floats, Ints
+from telusur.arrays import Floats, Ints, bar_for_best
 from telusur.models.bag import BagModel
 from telusur.models.counts import Counts
 from telusur.search.plan import Bag, Branch, Leaf, Plan
@@ -23,7 +23,7 @@ from telusur.settings import Settings
 _MOST_TERMS = 32  # so that the rounding of a 32-bit sum stays well inside _SLACK
 _SLACK = 1e-5
 _LEAST_GAIN = 1e-9  # a smaller one might be lost in a 64-bit score
-_SAMPLE = 1500
+_SAMPLE = 400  # documents for each hit that is wanted
 
 
 class Form(NamedTuple):
@@ -59,12 +59,11 @@ def shortlist(searcher: Searcher, plan: Plan | None, settings: Settings, count: 
     enough = [gains.docs for gains, _ in terms if len(gains.docs) >= count]
     if not enough:
         return held.nonzero()[0], total
-    sample = sums.take(min(enough, key=len)[: max(_SAMPLE, 4 * count)])
-    sample.sort()
-    docs = (sums >= sample[-count] * (1 - _SLACK)).nonzero()[0]
+    bar = bar_for_best(sums.take(min(enough, key=len)[: _SAMPLE * count]), count)
+    docs = (sums >= bar * (1 - _SLACK)).nonzero()[0]
     if len(docs) > 4 * count:
         near = sums.take(docs)
-        docs = docs[near >= np.sort(near)[-count] * (1 - _SLACK)]
+        docs = docs[near >= bar_for_best(near, count) * (1 - _SLACK)]
     return docs, total
 
 

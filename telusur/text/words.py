@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 _APOSTROPHES = "'`’‘´ʼʻ′"
+_APOSTROPHE = ord("'")
 _INVISIBLE = re.compile(
     "[\u00ad\u200c\u200d\u2060\ufeff\u0300-\u036f\u1ab0-\u1aff\u1dc0-\u1dff\u20d0-\u20ff\ufe00-\ufe0f\ufe20-\ufe2f]"
 )
 # Latin letters whose accent or ligature Unicode does not take apart.
 _FUSED = str.maketrans({"æ": "ae", "œ": "oe", "ø": "o", "đ": "d", "ł": "l", "ħ": "h", "ı": "i", "ŧ": "t"})
-_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
+_NOT_ASCII = re.compile(r"[^\x00-\x7f][^\x00-\x7f]*")  # re scans far faster for this than for the same with +
 _INNER_APOSTROPHE = re.compile(rb"'(?<=[^ ']')(?:s(?![^ '])|(?=[^ ']))")
 _ASCII_WORD = re.compile(r"[A-Za-z0-9]+(?:['`][A-Za-z0-9]+)*")
 _CLASSED_WORD = re.compile(r"w(?:[w'~]*[w~])?")
@@ -40,24 +41,26 @@ def _fold_character(character: str) -> str:
         return ""
     if not _in_word(character):
         return " "
-    folded = unicodedata.normalize("NFKC", character).casefold()
-    if unicodedata.name(folded[0], "").startswith("LATIN"):
-        folded = unicodedata.normalize("NFD", folded).translate(_FUSED)
-    return "".join(part if _in_word(part) else " " for part in _INVISIBLE.sub("", folded))
+    plain = unicodedata.normalize("NFKC", character).casefold()
+    if unicodedata.name(plain[0], "").startswith("LATIN"):
+        plain = unicodedata.normalize("NFD", plain).translate(_FUSED)
+    return "".join(part if _in_word(part) else " " for part in _INVISIBLE.sub("", plain))
 
 
 def _fold_run(run: re.Match[str]) -> str:
     return "".join(map(_fold_character, unicodedata.normalize("NFC", run[0])))
 
 
-def encoded_words(text: str) -> list[bytes]:
-    """The words as UTF-8. Building an index spends most of its time here, and bytes split faster than text."""
+def folded(text: str) -> bytes:
+    """The words as UTF-8, with nothing but spaces between them."""
     if not text.isascii():
         text = _NOT_ASCII.sub(_fold_run, text)
-    folded = text.encode().translate(_ASCII_FOLD)
-    if 39 in folded:  # an apostrophe
-        folded = _INNER_APOSTROPHE.sub(b"", folded).replace(b"'", b" ")
-    return folded.split()
+    data = text.encode().translate(_ASCII_FOLD)
+    return _INNER_APOSTROPHE.sub(b"", data).replace(b"'", b" ") if _APOSTROPHE in data else data
+
+
+def encoded_words(text: str) -> list[bytes]:
+    return folded(text).split()
 
 
 def words(text: str) -> list[str]:
@@ -67,8 +70,8 @@ def words(text: str) -> list[str]:
 
 
 def _character_class(character: str) -> str:
-    folded = _fold_character(character)
-    return folded if folded in (" ", "'") else "w" if folded else "~"
+    plain = _fold_character(character)
+    return plain if plain in (" ", "'") else "w" if plain else "~"
 
 
 def located_words(text: str) -> Iterator[tuple[int, int, str]]:
