@@ -1,0 +1,90 @@
+"""Write docs/results.md from the public test collections: python benchmarks/effectiveness.py DATA
+
+It needs the `bench` extra. The page's last section says what DATA must hold.
+"""
+
+import argparse
+import sys
+import tempfile
+from importlib.metadata import version
+from pathlib import Path
+
+import effectiveness_claims as claims
+from effectiveness_collections import SOURCES, Collection, load
+from effectiveness_text import Section, table, wrapped
+
+import telusur
+
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "results.md"
+SECTIONS = (
+    claims.models,
+    claims.against_bm25s,
+    claims.pnorm_against_boolean,
+    claims.savoy_against_counts,
+    claims.default_beliefs,
+    claims.multiple_queries,
+    claims.links,
+    claims.expansion,
+)
+
+
+def page(collections: dict[str, Collection], sections: list[Section]) -> str:
+    verdicts = [(f"[{each.title}](#{each.anchor})", each.verdict) for each in sections if each.verdict]
+    sizes = [
+        (
+            each.name,
+            each.source.about,
+            f"{len(each.index):,}",
+            f"{len(each.matched.questions):,}",
+            f"{each.source.depth:,}",
+        )
+        for each in collections.values()
+    ]
+    origins = [
+        (each.name, ", ".join(f"`{each.folder}/{file}`" for file in each.files), each.origin) for each in SOURCES
+    ]
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("PySastrawi", "PyStemmer", "bm25s"))
+    parts = [
+        "# Results on public test collections",
+        "What Telusur's models score on four collections, and whether the literature's claims hold there. "
+        "`python benchmarks/effectiveness.py DATA` writes this whole page, and derives each verdict from the figures.",
+        table(("Claim", "What comes out"), verdicts, "ll"),
+        "## Method",
+        table(("Collection", "Contents", "Documents", "Judged topics", "Depth"), sizes, "llrrr"),
+        "Figures are mean average precision (MAP) unless a heading says otherwise; [evaluation.md](evaluation.md) "
+        "defines the measures. Titles, abstracts and keywords are indexed with the shipped stop words and stems, which "
+        "were not fitted to these topics. Settings that are not named have their defaults. A text topic is the `sum` "
+        "of its words. Each *p* is from a two-sided paired t-test over topics, with no correction for the many tests "
+        'on this page, and "significant" means a *p* below 0.05. '
+        f"The figures do not depend on hardware. They are from Telusur {telusur.__version__}, {libraries}.",
+        *(part for each in sections for part in (f"## {each.title}", *each.parts)),
+        "## Where the collections come from",
+        "The relevance judgments are the work of each collection's makers. Most of these copies state no licence, so "
+        "none is shipped with Telusur. `DATA` is a folder with these files:",
+        table(("Collection", "Files", "GitHub repository"), origins, "lll"),
+        "The TyDi QA files are a conversion of its Indonesian gold passages: `docs.jsonl` has each passage as "
+        '`{"id", "text"}`, `topics.tsv` has each question after an id and a tab, and `qrels` judges each question\'s '
+        "own passage relevant.",
+    ]
+    return "\n\n".join(map(wrapped, parts)) + "\n"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Measure retrieval effectiveness and write the results page.")
+    parser.add_argument("data", type=Path, help="the folder that holds cisi/, cacm/, vaswani/ and tydiqa-id/")
+    parser.add_argument("-o", "--output", type=Path, default=PAGE, help="the page to write (default: docs/results.md)")
+    arguments = parser.parse_args()
+    wanted = (arguments.data / each.folder / file for each in SOURCES for file in each.files)
+    if missing := [str(path) for path in wanted if not path.is_file()]:
+        parser.error(f"These files are missing: {', '.join(missing)}. docs/results.md says where they come from.")
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        collections = {each.name: load(each, arguments.data, Path(scratch)) for each in SOURCES}
+        sections = []
+        for make in SECTIONS:
+            sections.append(section := make(collections))
+            print(f"{section.title}: {section.verdict or 'measured'}", file=sys.stderr)
+        arguments.output.write_text(page(collections, sections), encoding="utf-8", newline="\n")
+
+
+if __name__ == "__main__":
+    main()

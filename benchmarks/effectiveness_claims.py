@@ -1,0 +1,254 @@
+"""The sections of the results page. Each runs its own systems and rules on one claim."""
+
+from itertools import product
+
+from effectiveness_collections import Collection
+from effectiveness_text import SIGNIFICANT, Contrast, Section, contrast_table, figure, mean, ruling, table, tally
+
+import telusur
+
+Collections = dict[str, Collection]
+
+SAVOY = "model=pnorm,weighting=savoy"
+BM25 = "model=bm25"
+BELIEFS = ("0", "0.1", "0.2", "0.3", "0.4", "0.5")
+COMBINATIONS = ("and", "or", "sum", "wtd(0.2:#1, 0.8:#2)")
+
+
+def models(collections: Collections) -> Section:
+    systems = {"`sum`, `savoy` (the default)": SAVOY, "`vector` (lnc.ltc)": "model=vector", "`bm25`": BM25}
+    tables = [
+        table(
+            (title, *collections),
+            (
+                [label, *(f"{each.result(system).measures[measure]:.4f}" for each in collections.values())]
+                for label, system in systems.items()
+            ),
+        )
+        for title, measure in (("MAP", "map"), ("nDCG@10", "ndcg@10"))
+    ]
+    best = {name: max(systems, key=lambda key: mean(each.scores(systems[key]))) for name, each in collections.items()}
+    winners = (
+        f"{label} on {', '.join(name for name in best if best[name] == label)}"
+        for label in dict.fromkeys(best.values())
+    )
+    return Section("The models on text topics", "", [*tables, f"The highest MAP is that of {'; '.join(winners)}."])
+
+
+def against_bm25s(collections: Collections) -> Section:
+    k1 = telusur.Settings().k1
+    usual = {name: Contrast(each.bm25s_scores(1.5), each.scores(BM25)) for name, each in collections.items()}
+    alike = {name: Contrast(each.bm25s_scores(k1), each.scores(BM25)) for name, each in collections.items()}
+    verdict = f"{ruling(each.ratio >= 1 for each in usual.values())} MAP is {tally(usual.values())}."
+    return Section(
+        "Our BM25 is at least as good as bm25s",
+        verdict,
+        [
+            "Both index the same text and get the same topics. bm25s has its defaults (k1 = 1.5, b = 0.75), Snowball "
+            "stems, and its own English stop words; it has none for Indonesian.",
+            contrast_table("Collection", "bm25s", "`bm25`", usual),
+            verdict,
+            f"With bm25s at our k1 = {k1}, the formula is the same, and what differs is words, stop words and stems. "
+            f"MAP is then {tally(alike.values())}.",
+            contrast_table("Collection", f"bm25s, k1 = {k1}", "`bm25`", alike),
+        ],
+    )
+
+
+def pnorm_against_boolean(collections: Collections) -> Section:
+    cisi = collections["CISI"]
+    strict = cisi.scores("model=boolean", "boolean")
+    systems = {"`ranked`": "model=ranked", "`inference`": "model=inference"}
+    systems |= {f"`pnorm`, p = {p}": f"model=pnorm,p={p}" for p in ("1", "2", "5", "10", "inf")}
+    contrasts = {label: Contrast(strict, cisi.scores(system, "boolean")) for label, system in systems.items()}
+    rows = [
+        (
+            label,
+            figure(each.after),
+            f"{each.ratio:.2f}",
+            *each.cells()[3:],
+            figure(cisi.scores(f"{systems[label]},weighting=bm25", "boolean")),
+        )
+        for label, each in contrasts.items()
+    ]
+    usual, best = contrasts["`pnorm`, p = 2"], max(contrasts, key=lambda label: contrasts[label].ratio)
+    verdict = (
+        f"{ruling([usual.ratio > 1])} At p = 2, MAP is {usual.ratio:.2f} times strict Boolean's ({usual.summary}), "
+        f"which {'meets' if usual.ratio >= 1.7 else 'misses'} this project's target of 1.7."
+    )
+    compared = ("model=boolean", "model=ranked", "model=pnorm,p=2", "model=inference")
+    curves = [cisi.result(system, "boolean").interpolated_precision for system in compared]
+    levels = [[f"{level:.1f}", *(f"{curve[level]:.4f}" for curve in curves)] for level in curves[0]]
+    return Section(
+        "The p-norm model beats strict Boolean",
+        verdict,
+        [
+            f"On CISI's {len(strict)} Boolean topics, `boolean` has a MAP of {figure(strict)}. It does not rank, so "
+            "its matches are measured in collection order.",
+            table(("Model", "`savoy`", "Times strict", "Topics better / worse", "*p*", "`bm25` weighting"), rows),
+            f"{verdict} The highest MAP with `savoy` weights is that of {best}. Interpolated precision:",
+            table(
+                ("Recall", "`boolean`", "`ranked`", "`pnorm`, p = 2", "`inference`"),
+                [*levels, ["mean", *(f"{mean(curve):.4f}" for curve in curves)]],
+            ),
+        ],
+    )
+
+
+def savoy_against_counts(collections: Collections) -> Section:
+    contrasts = {
+        f"{name}, `sum`": Contrast(each.scores("model=ranked,weighting=tf"), each.scores(SAVOY))
+        for name, each in collections.items()
+    }
+    raw, savoy = (collections["CISI"].scores(f"model=ranked,weighting={each}", "boolean") for each in ("tf", "savoy"))
+    contrasts["CISI, Boolean topics, `ranked`"] = Contrast(raw, savoy)
+    verdict = f"{ruling(each.ratio > 1 for each in contrasts.values())} MAP is {tally(contrasts.values())}."
+    return Section(
+        "Savoy's weights beat raw counts",
+        verdict,
+        [
+            "Raw counts are `model=ranked,weighting=tf`, because `pnorm` and `inference` would normalise them.",
+            contrast_table("Topics", "`tf`", "`savoy`", contrasts),
+            verdict,
+        ],
+    )
+
+
+def default_beliefs(collections: Collections) -> Section:
+    cases = {"CISI, Boolean": (collections["CISI"], "boolean")}
+    cases |= {f"{name}, text": (collections[name], "text") for name in ("CISI", "CACM", "Vaswani")}
+    grids = {
+        label: {
+            (alpha, beta): collection.scores(f"model=inference,alpha={alpha},beta={beta}", topics)
+            for alpha, beta in product(BELIEFS, BELIEFS)
+        }
+        for label, (collection, topics) in cases.items()
+    }
+    # Rounding reorders a few tied documents, so a pair must win in the figures that are shown.
+    usual = ("0.4", "0.4")
+    best = {label: max([usual, *grid], key=lambda point: round(mean(grid[point]), 4)) for label, grid in grids.items()}
+    contrasts = {label: Contrast(grid[usual], grid[best[label]]) for label, grid in grids.items()}
+    beaten = [each for each in contrasts.values() if each.ratio > 1]
+    verdict = f"{ruling(each not in beaten for each in contrasts.values())} "
+    verdict += f"Another pair has a higher MAP on {len(beaten)} of {len(cases)} sets of topics"
+    if beaten:
+        gains = sorted(each.ratio - 1 for each in beaten)
+        significant = sum(each.p < SIGNIFICANT for each in beaten)
+        verdict += f", by {gains[0]:.1%} to {gains[-1]:.1%} ({significant} significant), though picked with hindsight"
+    labelled = {f"{label}: α = {best[label][0]}, β = {best[label][1]}": each for label, each in contrasts.items()}
+    grid = grids["CISI, Boolean"]
+    return Section(
+        "alpha = beta = 0.4 is best",
+        f"{verdict}.",
+        [
+            "`inference` with α and β each from 0 to 0.5. On CISI's Boolean topics:",
+            table(
+                ("", *(f"β = {beta}" for beta in BELIEFS)),
+                ([f"α = {alpha}", *(figure(grid[alpha, beta]) for beta in BELIEFS)] for alpha in BELIEFS),
+            ),
+            "The best pair of each grid follows. It was picked on the same topics that measure it, so its gain and its "
+            "*p* flatter it. Under `sum`, every α = β gives one ranking, so text topics test only the gap between the "
+            "two. TyDi QA is left out for time.",
+            contrast_table("Topics and best pair", "α = β = 0.4", "Best", labelled),
+            f"{verdict}.",
+        ],
+    )
+
+
+def multiple_queries(collections: Collections) -> Section:
+    cisi = collections["CISI"]
+    columns, contrasts = {}, {}
+    for model, weighting in product(("inference", "pnorm"), ("savoy", "bm25")):
+        label = f"`{model}`, `{weighting}`"
+        columns[label] = column = {
+            query: cisi.scores(f"model={model},weighting={weighting},combine={query}", "both")
+            for query in ("#1", "#2", *COMBINATIONS)
+        }
+        better_part = max(column["#1"], column["#2"], key=mean)
+        contrasts |= {(label, query): Contrast(better_part, column[query]) for query in COMBINATIONS}
+
+    def cell(label: str, query: str) -> str:
+        contrast = contrasts.get((label, query))
+        gain = f" ({contrast.change}{'†' * (contrast.p < SIGNIFICANT)})" if contrast else ""
+        return figure(columns[label][query]) + gain
+
+    titles = {"#1": "`#1`, Boolean", "#2": "`#2`, text"} | {query: f"`{query}`" for query in COMBINATIONS}
+    verdict = (
+        f"{ruling(each.ratio > 1 for each in contrasts.values())} "
+        f"Against the better of its parts, MAP is {tally(contrasts.values())}."
+    )
+    return Section(
+        "A multiple query beats each of its parts",
+        verdict,
+        [
+            "CISI's topics that have both a Boolean and a text form. In brackets is the change from the better part, "
+            "and † marks a significant one.",
+            table(("Query", *columns), ([titles[each], *(cell(label, each) for label in columns)] for each in titles)),
+            verdict,
+        ],
+    )
+
+
+def links(collections: Collections) -> Section:
+    targets = {("CISI", "learned"): 0.15, ("CACM", "learned"): 0.15, ("CACM", "cited"): 0.05}
+    cases = [*targets, ("CACM", "both"), ("Vaswani", "learned")]
+
+    def over(base: str) -> dict[str, Contrast]:
+        return {
+            f"{name}, `{kind}`": Contrast(
+                collections[name].scores(base), collections[name].scores(f"{base},links={kind}")
+            )
+            for name, kind in cases
+        }
+
+    savoy, bm25, defaults = over(SAVOY), over(BM25), telusur.Settings()
+    aims = [
+        f"{name} {kind} {each.change} ({'meets' if each.ratio >= 1 + target else 'misses'} the target of {target:.0%})"
+        for ((name, kind), target), each in zip(targets.items(), savoy.values(), strict=False)
+    ]
+    verdict = (
+        f"{ruling(each.ratio > 1 for each in savoy.values())} Over `sum` with Savoy's weights, MAP is "
+        f"{tally(savoy.values())}: {', '.join(aims)}."
+    )
+    published = [
+        f"{name} {kind} {Contrast(each.scores(SAVOY), each.scores(f'{SAVOY},links={kind},link_strength=1')).change}"
+        for name, kind in targets
+        for each in [collections[name]]
+    ]
+    return Section(
+        "Links improve a ranking",
+        verdict,
+        [
+            f"Savoy's learning scheme at the default `link_top` {defaults.link_top} and `link_strength` "
+            f"{defaults.link_strength}. Each topic's links are learned from the other topics' judgments "
+            "(`--leave-one-out`), so they help only as far as topics share relevant documents. TyDi QA has one "
+            "relevant passage a question, and so no links to learn.",
+            contrast_table("Links", "`sum`, `savoy`", "With links", savoy),
+            verdict,
+            f"At `link_strength` 1, the published form, the changes are: {', '.join(published)}.",
+            f"Over `bm25`, at the default link settings, MAP is {tally(bm25.values())}:",
+            contrast_table("Links", "`bm25`", "With links", bm25),
+        ],
+    )
+
+
+def expansion(collections: Collections) -> Section:
+    contrasts = {}
+    for (label, base), (name, each) in product({"`sum`, `savoy`": SAVOY, "`bm25`": BM25}.items(), collections.items()):
+        topics = "thinned" if len(each.topics) > 1000 else "text"
+        contrasts[f"{name}, {label}"] = Contrast(each.scores(base, topics), each.scores(f"{base},expand=10", topics))
+    worst, best = (pick(contrasts, key=lambda label: contrasts[label].ratio) for pick in (min, max))
+    verdict = (
+        f"{ruling(each.ratio > 1 for each in contrasts.values())} MAP is {tally(contrasts.values())}, "
+        f"from {contrasts[worst].change} ({worst}) to {contrasts[best].change} ({best})."
+    )
+    return Section(
+        "Expanding a query helps",
+        verdict,
+        [
+            "`expand=10` adds ten terms from the top documents, with no judgments. It is off by default. For time, "
+            "TyDi QA is measured here on every fourth question.",
+            contrast_table("Collection and model", "As asked", "Expanded", contrasts),
+            verdict,
+        ],
+    )
