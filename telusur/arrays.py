@@ -51,7 +51,7 @@ def narrowed(values: Ints) -> Ints:
 
 
 def bar_for_best(values: NDArray[Any], count: int) -> float:
-    """A value that `count` of the values reach, and few more. Only the maxima of groups are sorted: it is far faster."""
+    """A value that `count` of the values reach, and few more. Only the maxima of groups need sorting."""
     groups = 8 * count
     if len(values) >= 2 * groups:
         values = values[: len(values) // groups * groups].reshape(-1, groups).max(axis=0)

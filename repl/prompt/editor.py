@@ -21,6 +21,7 @@ from repl.answers import counted
 from repl.conversation import Conversation
 from repl.prompt.completion import candidates
 from repl.prompt.lines import continues, styled
+from repl.prompt.pager import be_brief_with_silent_terminals
 from repl.render.screen import screen_of
 from sessions.library import is_automatic
 from telusur.errors import TelusurError
@@ -118,6 +119,7 @@ class Editor:
             reserve_space_for_menu=6,
             enable_suspend=True,
         )
+        be_brief_with_silent_terminals(self._session.app.renderer)
 
     def _status(self) -> str:
         screen = screen_of(sys.stdout)

@@ -9,6 +9,7 @@ from prompt_toolkit import PromptSession
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.keys import Keys
 from prompt_toolkit.output import ColorDepth
+from prompt_toolkit.renderer import CPR_Support, Renderer
 
 from repl.render.screen import Screen
 
@@ -16,6 +17,17 @@ STOP = ("q", "\x03", "\x04", "\x1b")
 
 _NOT_FOUND = (126, 127, 9009)  # what shells return for a command that cannot be run
 _MOST_UNPAGED = 500  # lines
+
+
+def be_brief_with_silent_terminals(renderer: Renderer) -> None:
+    """After each line, prompt_toolkit waits a whole second for a terminal that has never told where its cursor is."""
+    wait = renderer.wait_for_cpr_responses
+
+    async def briefly(timeout: float = 1) -> None:
+        await wait(timeout if renderer.cpr_support is CPR_Support.SUPPORTED else 0.01)  # type: ignore[arg-type]
+
+    renderer.wait_for_cpr_responses = briefly  # type: ignore[method-assign]
+    renderer.cpr_not_supported_callback = None
 
 
 def next_key(message: str) -> str:
@@ -29,6 +41,7 @@ def next_key(message: str) -> str:
     session: PromptSession[str] = PromptSession(
         [("reverse", f" {message} ")], key_bindings=bindings, erase_when_done=True, color_depth=ColorDepth.MONOCHROME
     )
+    be_brief_with_silent_terminals(session.app.renderer)
     try:
         return session.prompt()
     except EOFError:

@@ -1,61 +1,107 @@
-"""Writing the catalog's tables of words and terms, which are derived from the segments."""
+"""Writing the catalog: everything that is derived from the segments."""
 
-from collections import defaultdict
-from itertools import compress, count
+from bisect import bisect_left
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain
+from pathlib import Path
 
 import numpy as np
 
-from telusur.arrays import Bools, Ints, joined, narrowed, starts_of
+from telusur.arrays import NO_INTS, Ints, narrowed, starts_of
 from telusur.index.datafile import DataWriter
-from telusur.index.merge import Merge, Part
+from telusur.index.lexicon import number_terms, number_words, write_lexicon
+from telusur.index.merge import write_postings
+from telusur.index.naming import write_names
 from telusur.index.segment import Segment
+from telusur.index.store import Store
+from telusur.index.summary import Progress, language_notice
+from telusur.index.tally import Inherited, Part, Tally
+from telusur.index.workers import Workers
+from telusur.sources import Notice
+from telusur.text.analyzer import Analyzer
+
+_STEMS_A_TASK = 8_000
 
 
-def number_words(segments: list[Segment]) -> tuple[list[bytes], list[Ints]]:
-    """The sorted words of all segments, and each segment's words as places among them."""
-    numbers: defaultdict[bytes, int] = defaultdict(count().__next__)
-    seen = [np.fromiter(map(numbers.__getitem__, segment.vocabulary()), np.int32) for segment in segments]
-    words = sorted(numbers)
-    places = np.empty(len(words), np.int32)
-    places[np.fromiter(map(numbers.__getitem__, words), np.intp, len(words))] = np.arange(len(words))
-    return words, [places.take(each) for each in seen]
+def _stem_words(analyzer: Analyzer, words: bytes) -> bytes:
+    return "\n".join(analyzer.terms(words.decode().split("\n"))).encode()
 
 
-def number_terms(stems: list[bytes]) -> tuple[list[bytes], Ints]:
-    """The sorted terms, and each stem as a place among them; the empty stem of an unscored word is -1."""
-    terms = sorted(dict.fromkeys(filter(None, stems)))
-    places = dict(zip(terms, count())) | {b"": -1}
-    return terms, np.fromiter(map(places.__getitem__, stems), np.int32, len(stems))
+@dataclass
+class Cataloguer:
+    """No word that the `earlier` generation knows is stemmed again."""
 
+    analyzer: Analyzer
+    earlier: Store | None
+    workers: Workers
+    scratch: Path
+    progress: Progress
+    report: Callable[[Notice], None]
 
-def write_vocabulary(
-    catalog: DataWriter, words: list[bytes], terms: list[bytes], word_terms: Ints, parts: list[Part], merge: Merge
-) -> None:
-    """Words and terms that only removed documents held are left out."""
-    live_words, live_terms = merge.word_df > 0, merge.df > 0
-    renumbered = np.append(np.cumsum(live_terms) - 1, -1)
-    word_terms, word_df = renumbered[word_terms[live_words]].astype(np.int32), merge.word_df[live_words]
-    catalog.add_strings("words", list(compress(words, live_words.tolist())))
-    catalog.add("words.term", word_terms)
-    catalog.add("words.df", narrowed(word_df))
-    catalog.add_strings("terms", list(compress(terms, live_terms.tolist())))
-    forms = np.lexsort((-word_df, word_terms))
-    catalog.add("forms.starts", narrowed(word_terms[forms].searchsorted(np.arange(live_terms.sum() + 1))))
-    catalog.add("forms", forms.astype(np.uint32))
-    _write_stretches(catalog, parts, live_words)
+    def write(
+        self, catalog: DataWriter, segments: list[Segment], slots: Ints, inherited: Inherited | None
+    ) -> dict[str, int]:
+        """`slots` places each document. Segments that are `inherited` are not counted again. Gives the totals."""
+        first_slots = starts_of([len(segment) for segment in segments])
+        slot_docs = np.full(first_slots[-1], -1, np.int32)
+        slot_docs[slots] = np.arange(len(slots))
+        catalog.add("segments.starts", starts_of([len(segment.data) for segment in segments]))
+        catalog.add("segments.first_slot", first_slots)
+        catalog.add("slots", narrowed(slots))
+        catalog.add("slots.doc", slot_docs)
 
+        counted = set(inherited.segments.tolist()) if inherited else set()
+        fresh = [number for number in range(len(segments)) if number not in counted]
+        known = self.earlier.vocabulary if self.earlier else None
+        old_words, old_terms = (known.words.every(), known.terms.every()) if known else ([], [])
+        words, (renumbered, *fresh_words) = number_words(
+            chain([old_words], (segments[at].vocabulary() for at in fresh))
+        )
+        terms, word_terms = number_terms(
+            words, self._stems, renumbered, known.word_terms if known else NO_INTS, old_terms
+        )
+        self.workers.stop()
 
-def _write_stretches(catalog: DataWriter, parts: list[Part], live_words: Bools) -> None:
-    """For each word, the segments that hold it and where its positions lie in them."""
-    holders = np.bincount(joined([part.words for part in parts]), minlength=len(live_words)) * live_words
-    starts = starts_of(holders)
-    catalog.add("stretches.starts", narrowed(np.append(starts[:-1][live_words], starts[-1])))
-    columns = np.zeros((3, starts[-1]), np.uint32)
-    for number, part in enumerate(parts):
-        live, word_starts = live_words[part.words], part.segment.word_starts()
-        words = part.words[live]
-        at = starts[words]
-        columns[0, at], columns[1, at], columns[2, at] = number, word_starts[:-1][live], np.diff(word_starts)[live]
-        starts[words] += 1
-    for name, column in zip(("segment", "start", "count"), columns, strict=True):
-        catalog.add(f"stretches.{name}", narrowed(column))
+        self.progress("merging", 0, 3)
+        links = write_names(catalog, segments, slots, self.report)
+        tally = Tally(word_terms, len(slots))
+        if inherited:
+            tally.inherit(inherited, old_words, renumbered)
+        parts = [
+            Part(at, segments[at], numbers, slot_docs[first_slots[at] : first_slots[at + 1]])
+            for at, numbers in zip(fresh, fresh_words, strict=True)
+        ]
+        tally.count(parts, self.scratch, self.workers.count)
+        collection = tally.collection()
+        for name in ("length", "max_tf", "log_norm"):
+            catalog.add(name, getattr(collection, name))
+        self.progress("merging", 1, 3)
+        df = write_postings(catalog, tally.feeds, len(terms), collection, self.workers.count)
+        self.progress("merging", 2, 3)
+        write_lexicon(catalog, words, terms, word_terms, df, tally)
+        self._check_language(words, tally)
+        self.progress("merging", 3, 3)
+        totals = {"documents": len(slots), "terms": int(np.count_nonzero(df)), "links": links}
+        return totals | {"counted_words": collection.total_length}
+
+    def _stems(self, words: list[bytes]) -> list[bytes]:
+        groups = [b"\n".join(words[start : start + _STEMS_A_TASK]) for start in range(0, len(words), _STEMS_A_TASK)]
+        stems: list[bytes] = []
+        for found in self.workers.map(partial(_stem_words, self.analyzer), groups, len(groups) > 5):
+            stems += found.split(b"\n")
+            self.progress("stemming", len(stems), len(words))
+        return stems
+
+    def _check_language(self, words: list[bytes], tally: Tally) -> None:
+        totals = np.zeros(len(words), np.int64)
+        for stretches in tally.stretches:
+            np.add.at(totals, stretches.words, stretches.length.astype(np.int64) * (stretches.segment >= 0))
+
+        def occurrences(listed: list[str]) -> int:
+            places = ((bisect_left(words, word), word) for word in map(str.encode, listed))
+            return sum(int(totals[at]) for at, word in places if words[at : at + 1] == [word])
+
+        if notice := language_notice(self.analyzer.language, occurrences, int(totals.sum())):
+            self.report(notice)

@@ -112,6 +112,9 @@ class Strings:
         data[starts_of(lengths)[1:] - 1] = ord(" ")
         return data.tobytes().split()
 
+    def every(self) -> list[bytes]:
+        return self.several(np.arange(len(self)))
+
     def find(self, text: str, order: Sequence[int] | None = None) -> int | None:
         """The number of a string. The table is sorted, or else `order` sorts it."""
         numbers, key = range(len(self)) if order is None else order, text.encode(errors="surrogatepass")

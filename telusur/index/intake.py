@@ -68,7 +68,8 @@ def file_tasks(
             yield Task(options, group, [])
             group, load = [], 0
         if cost > BATCH_CHARACTERS and not file.name.lower().endswith(_SLOW_TO_READ):
-            yield from document_tasks(read_file(file, options, entry.notices.append, advance), entry, options)
+            entry.notices = notices = list[Notice]()
+            yield from document_tasks(read_file(file, options, notices.append, advance), entry, options)
         else:
             group.append(file)
             load += cost

@@ -1,16 +1,20 @@
 """The inventory: which files an index was read from, as they were then, and which of its documents each one gave."""
 
-from __future__ import annotations
-
 import os
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import accumulate, count
 from pathlib import Path
 from typing import Any
 
+import orjson
+
+from telusur.index.blocks import compress, decompress
+from telusur.index.store import Store
 from telusur.sources import Notice, SourceFile
 
 RECORDS = ""  # in place of a path: documents that a program handed over, and that no file holds
+NO_FILE = SourceFile(RECORDS, "", 0, (0, 0))
 
 
 @dataclass(slots=True)
@@ -20,7 +24,7 @@ class Entry:
     file: SourceFile
     count: int = 0
     first: int | None = None
-    notices: list[Notice] = field(default_factory=list)
+    notices: Sequence[Notice] = ()
 
 
 @dataclass
@@ -31,33 +35,32 @@ class Source:
     entries: list[Entry]
 
 
-def to_json(sources: list[Source]) -> list[dict[str, Any]]:
-    return [
+def packed(sources: list[Source]) -> bytes:
+    """The sources' own paths are in the manifest."""
+    listed = [
         {
-            "path": source.path,
+            "records": source.path == RECORDS,
             "names": [entry.file.name for entry in source.entries],
             "sizes": [entry.file.size for entry in source.entries],
-            "modified": [entry.file.stamp[0] for entry in source.entries],
-            "changed": [entry.file.stamp[1] for entry in source.entries],
+            "stamps": [time for entry in source.entries for time in entry.file.stamp],
             "counts": [entry.count for entry in source.entries],
-            "notices": {entry.file.name: entry.notices for entry in source.entries if entry.notices},
+            "notices": {each.file.name: list(map(list, each.notices)) for each in source.entries if each.notices},
         }
         for source in sources
     ]
+    return compress(orjson.dumps(listed))
 
 
 class Earlier:
     """One source of the index that is being updated."""
 
-    def __init__(self, stored: dict[str, Any], first: int) -> None:
-        self.path: str = stored["path"]
-        self.first = first
-        self.count: int = sum(stored["counts"])
-        self._stored = stored
-        self._rows = {name: row for row, name in enumerate(stored["names"])}
-        self._firsts = [first]
-        for count in stored["counts"]:
-            self._firsts.append(self._firsts[-1] + count)
+    def __init__(self, path: str, stored: dict[str, Any], first: int) -> None:
+        self.path, self.first = path, first
+        self._sizes, self._stamps, self._counts = stored["sizes"], stored["stamps"], stored["counts"]
+        self._notices = {name: list(map(Notice._make, notices)) for name, notices in stored["notices"].items()}
+        self._rows = dict(zip(stored["names"], count()))
+        self._firsts = list(accumulate(self._counts, initial=first))
+        self.count: int = self._firsts[-1] - first
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -66,21 +69,17 @@ class Earlier:
         return file.name in self._rows
 
     def entry(self, file: SourceFile) -> Entry:
-        stored, row = self._stored, self._rows.get(file.name)
-        if row is None or (file.size, *file.stamp) != (
-            stored["sizes"][row],
-            stored["modified"][row],
-            stored["changed"][row],
-        ):
+        _, name, size, stamp = file
+        row = self._rows.get(name)
+        if row is None or size != self._sizes[row] or stamp != (self._stamps[2 * row], self._stamps[2 * row + 1]):
             return Entry(file)
-        notices = [Notice(*notice) for notice in stored["notices"].get(file.name, ())]
-        return Entry(file, stored["counts"][row], self._firsts[row], notices)
+        return Entry(file, self._counts[row], self._firsts[row], self._notices.get(name, ()))
 
 
-def earlier_sources(stored: list[dict[str, Any]]) -> Iterator[Earlier]:
-    first = 0
-    for each in stored:
-        yield (source := Earlier(each, first))
+def earlier_sources(store: Store) -> Iterator[Earlier]:
+    paths, first = iter(store.manifest["sources"]), 0
+    for each in orjson.loads(decompress(store.catalog["inventory"].data)):
+        yield (source := Earlier(RECORDS if each["records"] else next(paths), each, first))
         first += source.count
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from telusur.arrays import NO_INTS, Ints, starts_of
+from telusur.arrays import NO_INTS, Ints, changes, starts_of
 
 _FIRST_BYTES = np.array([(1 << 8 * length) - 1 for length in range(9)], np.uint64)
 _MOST_TABLE_BITS = 20
@@ -26,6 +26,12 @@ class Inverted(NamedTuple):
     counts: Ints
     positions: Ints
     text_starts: Ints
+
+    def df(self, texts_a_document: int) -> Ints:
+        bounds, starts = self.text_starts[::texts_a_document], starts_of(self.counts)
+        first = changes(np.repeat(np.arange(len(bounds) - 1), np.diff(bounds)).take(self.positions))
+        first[starts[:-1]] = True
+        return np.diff(np.flatnonzero(first).searchsorted(starts))
 
 
 def invert(texts: list[bytes]) -> Inverted:

@@ -1,116 +1,95 @@
-"""From the runs of all segments to one list of postings for each term, a bounded piece at a time."""
+"""From several runs to one list of postings for each term, a bounded piece at a time.
 
-from collections.abc import Iterator
-from pathlib import Path
+A build and an update both end here, with the same arithmetic in the same order, so they score alike.
+"""
+
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from telusur.arrays import Floats, Ints, joined, pieces, starts_of
-from telusur.index.datafile import DataWriter, map_file
-from telusur.index.runs import Run, SegmentCounts, count_segment
-from telusur.index.segment import Segment
-from telusur.index.store import LARGE_TF
+from telusur.index.datafile import DataWriter
+from telusur.index.store import LARGE_TF, Postings
 from telusur.index.workers import in_threads
 from telusur.models.counts import Collection, Counts, Parameters
 from telusur.models.weightings import WEIGHTINGS
 
-_PIECE = 1 << 19  # postings that are sorted together
+_PIECE = 1 << 17  # postings that are merged together
 
 
-class Part(NamedTuple):
-    """A segment, with its words and slots in the numbers of the whole index. A removed document is -1."""
+class Feed(NamedTuple):
+    """The postings of some rising `terms`. `read` gives those of a range of them, by slot, and `docs` gives each
+    slot its document, or -1 if that has been removed."""
 
-    segment: Segment
-    words: Ints
+    terms: Ints
+    starts: Ints
+    read: Callable[[int, int], Postings]
     docs: Ints
 
 
-class Merge:
-    """A build and an update both end here, with the same arithmetic in the same order, so they score alike."""
+class _Piece(NamedTuple):
+    df: Ints
+    docs: Ints
+    tf: Ints
+    squares: list[Floats]
 
-    def __init__(self, parts: list[Part], word_terms: Ints, size: int, scratch: Path, threads: int) -> None:
-        self._parts, self._threads = parts, threads
-        self.word_df = np.zeros(len(word_terms), np.int64)
-        self.df = np.zeros(int(word_terms.max(initial=-1)) + 1, np.int64)
-        length, max_tf, log_norm = np.zeros(size, np.uint32), np.zeros(size, np.uint32), np.zeros(size)
 
-        def count(part: Part) -> SegmentCounts:
-            return count_segment(part.segment, word_terms[part.words], part.docs)
+def write_postings(catalog: DataWriter, feeds: list[Feed], terms: int, collection: Collection, threads: int) -> Ints:
+    """Also writes each document's vector length under every weighting, so that a switch reads no postings. Gives df."""
+    sizes = np.zeros(terms, np.int64)
+    for feed in feeds:
+        sizes[feed.terms] += np.diff(feed.starts)
+    squares = np.zeros((len(WEIGHTINGS), collection.size))
+    df, counts, large_at, large_tf, written = [], [np.zeros(0, np.uint8)], [], [], 0
+    catalog.add("postings.docs", np.zeros(0, np.uint32))
+    tf_bits = int(collection.max_tf.max()).bit_length()
+    # Each piece costs a little for each feed, so with many feeds they are larger; but its keys must fit in 63 bits.
+    size = min(_PIECE * min(4, 1 + len(feeds) // 16), 1 << (62 - tf_bits - collection.size.bit_length()))
+    bounds = pieces(starts_of(np.maximum(sizes, 1)), size)
+    for piece in in_threads(partial(_merged, feeds, collection, tf_bits), bounds, threads):
+        catalog.add("postings.docs", piece.docs.astype(np.uint32))
+        df.append(piece.df)
+        counts.append(np.minimum(piece.tf, LARGE_TF).astype(np.uint8))
+        large = np.flatnonzero(counts[-1] == LARGE_TF)
+        large_at.append(large + written)
+        large_tf.append(piece.tf[large])
+        written += len(piece.docs)
+        for total, more in zip(squares, piece.squares, strict=True):
+            np.add.at(total, piece.docs, more)  # in order of term, wherever the pieces were cut
+    for tf in counts:
+        catalog.add("postings.tf", tf)
+    catalog.add("postings.large_at", joined(large_at))
+    catalog.add("postings.large_tf", joined(large_tf))
+    whole_df = joined(df)
+    catalog.add("postings.starts", starts_of(whole_df[whole_df > 0]))
+    for weighting, total in zip(WEIGHTINGS.values(), squares, strict=True):
+        catalog.add(f"norm.{weighting.norm_name(Parameters())}", np.sqrt(total))
+    return whole_df
 
-        spilled = []
-        with scratch.open("xb") as file:
-            for part, counts in zip(parts, in_threads(count, parts, threads), strict=True):
-                run, live = counts.run, part.docs >= 0
-                self.word_df[part.words] += counts.word_df
-                self.df[run.terms] += run.df
-                for column, values in ((length, counts.length), (max_tf, counts.max_tf), (log_norm, counts.log_norm)):
-                    column[part.docs[live]] = values[live]
-                spilled.append((run.terms, run.df, file.tell(), run.tf.dtype))
-                file.writelines([run.slots.data, run.tf.data, bytes(-(run.slots.nbytes + run.tf.nbytes) % 8)])
-        data = map_file(scratch)
-        self._runs = []
-        for terms, df, offset, dtype in spilled:
-            slots = np.frombuffer(data, np.uint16, int(df.sum()), offset)
-            self._runs.append(Run(terms, df, slots, np.frombuffer(data, dtype, len(slots), offset + slots.nbytes)))
-        # A document with no counted word still holds a quoted stop word, whose weight must not divide by zero.
-        self.collection = Collection(size, int(length.sum()), length, np.maximum(max_tf, 1), np.maximum(log_norm, 1))
 
-    def write(self, catalog: DataWriter) -> None:
-        for name in ("length", "max_tf", "log_norm"):
-            catalog.add(name, getattr(self.collection, name))
-        self._write_norms(catalog)
-        catalog.add("postings.starts", starts_of(self.df[self.df > 0]))
-        catalog.add("postings.docs", np.zeros(0, np.uint32))
-        counts: list[Ints] = [np.zeros(0, np.uint8)]
-        large_at, large_tf, written = [], [], 0
-        for docs, tf, large in self._pieces():
-            catalog.add("postings.docs", docs)
-            counts.append(tf)
-            large_at.append(np.flatnonzero(tf == LARGE_TF) + written)
-            large_tf.append(large)
-            written += len(docs)
-        for tf in counts:
-            catalog.add("postings.tf", tf)
-        catalog.add("postings.large_at", joined(large_at))
-        catalog.add("postings.large_tf", joined(large_tf))
-
-    def _pieces(self) -> Iterator[tuple[Ints, Ints, Ints]]:
-        run_starts = [starts_of(run.df) for run in self._runs]
-
-        def piece(bounds: tuple[int, int]) -> tuple[Ints, Ints, Ints]:
-            found, large_keys, large_tf = [], [], []
-            for part, run, offsets in zip(self._parts, self._runs, run_starts, strict=True):
-                first, last = run.terms.searchsorted(bounds)
-                span = slice(offsets[first], offsets[last])
-                keys = np.repeat((run.terms[first:last].astype(np.int64) - bounds[0]) << 32, run.df[first:last])
-                keys |= part.docs.take(run.slots[span])
-                large = np.flatnonzero(run.tf[span] >= LARGE_TF)
-                large_keys.append(keys[large])
-                large_tf.append(run.tf[span][large].astype(np.int64))
-                keys <<= 8
-                keys |= np.minimum(run.tf[span], LARGE_TF) if len(large) else run.tf[span]
-                found.append(keys)
-            keys = np.concatenate(found)
-            keys.sort(kind="stable")  # it finds the sorted runs, and only merges them
-            return (keys >> 8).astype(np.uint32), keys.astype(np.uint8), joined(large_tf)[joined(large_keys).argsort()]
-
-        return in_threads(piece, pieces(starts_of(self.df), _PIECE), self._threads)
-
-    def _write_norms(self, catalog: DataWriter) -> None:
-        """The length of each document's vector under every weighting, so that a switch need not read the index."""
-        parameters = Parameters()
-
-        def measure(pair: tuple[Part, Run]) -> list[Floats]:
-            part, run = pair
-            slots, size = run.slots.astype(np.intp), len(part.docs)
-            counts = Counts(self.collection.of(part.docs), slots, run.tf, self.df[run.terms], repeats=run.df)
-            weights = (weighting.weight(counts, parameters) for weighting in WEIGHTINGS.values())
-            return [np.sqrt(np.bincount(slots, w * w, size)) for w in weights]
-
-        norms = np.zeros((len(WEIGHTINGS), self.collection.size))
-        pairs = zip(self._parts, self._runs, strict=True)
-        for part, found in zip(self._parts, in_threads(measure, pairs, self._threads), strict=True):
-            norms[:, part.docs[part.docs >= 0]] = np.array(found)[:, part.docs >= 0]
-        for weighting, column in zip(WEIGHTINGS.values(), norms, strict=True):
-            catalog.add(f"norm.{weighting.norm_name(parameters)}", column)
+def _merged(feeds: list[Feed], collection: Collection, tf_bits: int, bounds: tuple[int, int]) -> _Piece:
+    """Each posting is packed into one number as term, document and count, which sorts faster than an argsort."""
+    doc_bits = collection.size.bit_length()
+    count = bounds[1] - bounds[0]
+    found = []
+    for feed in feeds:
+        first, last = feed.terms.searchsorted(np.array(bounds, feed.terms.dtype)).tolist()
+        slots, tf = feed.read(first, last)
+        places = feed.terms[first:last].astype(np.int64) - bounds[0]
+        keys = np.repeat(places << doc_bits, np.diff(feed.starts[first : last + 1]))
+        keys |= feed.docs.take(slots)  # a removed document's key is negative
+        keys <<= tf_bits
+        keys |= tf
+        found.append(keys)
+    keys = np.concatenate(found)
+    if keys.min(initial=0) < 0:
+        keys = keys[keys >= 0]
+    keys.sort(kind="stable")  # it finds the sorted runs, and only merges them
+    df = np.diff(keys.searchsorted(np.arange(count) << (doc_bits + tf_bits)), append=len(keys))
+    tf = keys & ((1 << tf_bits) - 1)
+    keys >>= tf_bits
+    keys &= (1 << doc_bits) - 1
+    counts, parameters = Counts(collection, keys, tf, df[df > 0], repeats=df[df > 0]), Parameters()
+    return _Piece(df, keys, tf, [np.square(each.weight(counts, parameters)) for each in WEIGHTINGS.values()])

@@ -15,7 +15,7 @@ import numpy as np
 from telusur.arrays import Ints, starts_of
 from telusur.document import Document
 from telusur.index.blocks import Blocks, compress, decompress, pack_numbers, pack_text
-from telusur.index.inverting import invert
+from telusur.index.inverting import Inverted, invert
 from telusur.text.analyzer import AUTHOR_MARK
 from telusur.text.words import encoded_words, folded
 
@@ -61,12 +61,15 @@ def _names(authors: tuple[str, ...]) -> bytes:
     return b" ".join(_MARK + word for author in authors for word in [*encoded_words(author), b""])
 
 
-def make_segment(documents: list[Document]) -> bytes:
+def invert_documents(documents: list[Document]) -> Inverted:
     texts: list[bytes] = []
     for _, text, title, authors, _, _, _ in documents:
         texts += (folded(title) if title else b"", folded(text), _names(authors) if authors else b"")
-    inverted = invert(texts)
-    del texts
+    return invert(texts)
+
+
+def make_segment(documents: list[Document]) -> bytes:
+    inverted = invert_documents(documents)
     heads: dict[str, bytes] = {}
     records = [_record(document, heads) for document in documents]
     links = [[slot, document.links] for slot, document in enumerate(documents) if document.links]

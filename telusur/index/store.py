@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from bisect import bisect_left
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,7 +12,6 @@ import numpy as np
 from telusur.arrays import Floats, Ints, pieces, ranges
 from telusur.document import Document
 from telusur.errors import DocumentError, StorageError
-from telusur.index.blocks import decompress
 from telusur.index.datafile import DataFile
 from telusur.index.manifest import check_checksums, check_sizes, damaged, read_manifest
 from telusur.index.segment import Segment
@@ -173,7 +171,3 @@ class Store:
         ends: Ints = self.catalog[f"links.{direction}.from"]
         start, end = ends.searchsorted(np.array([number, number + 1], ends.dtype))
         return self.catalog[f"links.{direction}.to"][start:end]
-
-    def inventory(self) -> Any:
-        """What was read from which file; only an update needs it."""
-        return json.loads(decompress(self.catalog["inventory"].data))

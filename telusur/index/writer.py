@@ -1,8 +1,11 @@
 """Building and updating: deciding which sources to read, and committing the result."""
 
+import gc
 import os
 import time
 from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain
 from os import PathLike
@@ -12,7 +15,7 @@ from typing import Any, TypeAlias
 from telusur.document import Document
 from telusur.errors import SettingError, SourceError
 from telusur.index.generation import Generation
-from telusur.index.inventory import RECORDS, Earlier, Entry, Source, earlier_sources, relocated
+from telusur.index.inventory import NO_FILE, RECORDS, Earlier, Entry, Source, earlier_sources, relocated
 from telusur.index.store import Store, open_store
 from telusur.index.summary import Progress, Summary
 from telusur.index.transaction import Transaction, transaction
@@ -24,7 +27,16 @@ from telusur.text.languages import installation_warning
 Record: TypeAlias = Mapping[str, Any] | Document
 Sources: TypeAlias = str | PathLike[str] | Iterable[str | PathLike[str]] | Iterable[Record]
 
-_NO_FILE = SourceFile(RECORDS, "", 0, (0, 0))
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Python's full garbage collections would walk the list of files again and again while it grows."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(1_000_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 @dataclass
@@ -39,37 +51,43 @@ class Writer:
             raise SettingError("The number of jobs must be 1 or more.")
         self._summary = Summary()
         self._started = time.perf_counter()
-        self._seen: set[str] = set()
+        self._seen: dict[str, list[SourceFile]] = {}
 
+    @_without_collection()
     def build(self, given: Sources, analyzer: Analyzer, options: ReadOptions) -> Summary:
         paths, records = _sort_out(given)
         with transaction(self.folder) as change:
             sources = [self._survey(path, None) for path in paths]
             documents = None
             if records is not None:
-                sources.append(Source(RECORDS, [Entry(_NO_FILE)]))
+                sources.append(Source(RECORDS, [Entry(NO_FILE)]))
                 documents = read_records(records, options, self._summary.notices.append)
             self._write(change, sources, documents, analyzer, options, None)
         return self._finished()
 
+    @_without_collection()
     def update(self, given: Sources) -> Summary:
         paths, records = _sort_out(given)
         open_store(self.folder)  # a missing index is reported as one, and no folder is made for it
         with transaction(self.folder) as change:
             store, summary = open_store(self.folder), self._summary
-            store.verify()  # or damage would be copied under a new checksum
             options = ReadOptions(**store.manifest["reading"])
-            earlier = list(earlier_sources(store.inventory()))
-            sources = self._resurvey(store, [each for each in earlier if each.path != RECORDS], paths)
+            with ThreadPoolExecutor(1) as background:
+                verified = background.submit(store.verify)  # or damage would be copied under a new checksum
+                try:
+                    earlier = list(earlier_sources(store))
+                    sources = self._resurvey(store, [each for each in earlier if each.path != RECORDS], paths)
+                finally:
+                    verified.result()
             held = next((each for each in earlier if each.path == RECORDS), None)
             documents = None
             if records is not None:
-                sources.append(Source(RECORDS, [Entry(_NO_FILE)]))
+                sources.append(Source(RECORDS, [Entry(NO_FILE)]))
                 documents = _merged(
                     store, held, read_records(map(_identified, records), options, summary.notices.append)
                 )
             elif held is not None:
-                sources.append(Source(RECORDS, [held.entry(_NO_FILE)]))
+                sources.append(Source(RECORDS, [held.entry(NO_FILE)]))
             same_sources = [source.path for source in sources] == [each.path for each in earlier]
             if same_sources and not (documents or summary.new_files or summary.changed_files or summary.removed_files):
                 summary.documents, summary.terms = store.size, store.manifest["terms"]
@@ -104,8 +122,8 @@ class Writer:
     def _survey(self, path: str, earlier: Earlier | None) -> Source:
         summary = self._summary
         found = list(find_files(Path(path), self.folder, summary.notices.append))
-        files = [file for file in found if file.path not in self._seen]
-        self._seen.update(file.path for file in files)
+        seen = {file.path for other, files in self._seen.items() if _overlap(path, other) for file in files}
+        files = self._seen[path] = [file for file in found if file.path not in seen] if seen else found
         if len(files) < len(found):
             summary.notices.append(Notice("info", path, "Files that an earlier source holds too were read only once."))
         if earlier is None:
@@ -137,9 +155,14 @@ class Writer:
             change.commit(generation.write(sources, records, self.strict))
 
     def _finished(self) -> Summary:
+        self._seen.clear()
         self._summary.notices = list(dict.fromkeys(self._summary.notices))
         self._summary.seconds = time.perf_counter() - self._started
         return self._summary
+
+
+def _overlap(one: str, other: str) -> bool:
+    return one.startswith(other) or other.startswith(one)
 
 
 def _sort_out(given: Sources) -> tuple[list[str], Iterable[Record] | None]:

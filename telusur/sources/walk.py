@@ -29,6 +29,11 @@ class SourceFile(NamedTuple):
     stamp: tuple[int, int]
 
 
+class _Folder(NamedTuple):
+    path: str
+    name: str
+
+
 def find_files(root: Path, skip: Path | None, report: Report) -> Iterator[SourceFile]:
     """The file `root`, or the files under the folder `root` in order of name, leaving out the folder `skip`."""
     path = os.path.abspath(root)
@@ -50,33 +55,18 @@ def find_files(root: Path, skip: Path | None, report: Report) -> Iterator[Source
 def _walk(root: str, skip: str | None, report: Report) -> Iterator[SourceFile]:
     real_root = os.path.realpath(root)
     visited = {real_root}
-    stack = [_entries(root, "", report)]
+    stack = [iter(_entries(root, "", report))]
     while stack:
-        for name, entry in stack[-1]:
-            try:
-                status = entry.stat()
-            except OSError as error:
-                if entry.is_symlink():
-                    report(Notice("info", name, "Links that lead nowhere are not followed."))
-                else:
-                    report(Notice("skipped", name, f"It cannot be read: {error.strerror}. Check its permissions."))
+        for found in stack[-1]:
+            if isinstance(found, SourceFile):
+                yield found
+            elif (real := os.path.realpath(found.path)) == skip:
                 continue
-            if sys.platform == "win32" and status.st_file_attributes & stat.FILE_ATTRIBUTE_HIDDEN:
-                report(Notice("info", name, _HIDDEN))
-            elif stat.S_ISREG(status.st_mode):
-                if kind := NOT_DOCUMENTS.get(extension(name)):
-                    report(Notice("info", name, f"{kind} are not indexed."))
-                else:
-                    yield SourceFile(entry.path, name, status.st_size, (status.st_mtime_ns, status.st_ctime_ns))
-            elif not stat.S_ISDIR(status.st_mode):
-                report(Notice("info", name, "Pipes and devices are not indexed."))
-            elif (real := os.path.realpath(entry.path)) == skip:
-                continue
-            elif real in visited or (entry.is_symlink() and _nested(real, real_root)):
-                report(Notice("info", name, "Links that lead back to the indexed folder are not followed."))
+            elif real in visited or (os.path.islink(found.path) and _nested(real, real_root)):
+                report(Notice("info", found.name, "Links that lead back to the indexed folder are not followed."))
             else:
                 visited.add(real)
-                stack.append(_entries(entry.path, name + "/", report))
+                stack.append(iter(_entries(found.path, found.name + "/", report)))
                 break
         else:
             stack.pop()
@@ -87,27 +77,45 @@ def _nested(one: str, other: str) -> bool:
     return one.startswith(other) or other.startswith(one)
 
 
-def _entries(folder: str, prefix: str, report: Report) -> Iterator[tuple[str, os.DirEntry[str]]]:
+def _entries(folder: str, prefix: str, report: Report) -> list[SourceFile | _Folder]:
     shown = prefix.rstrip("/") or printable_path(os.path.basename(folder))
     try:
         with os.scandir(folder) as listing:
             entries = {entry.name: entry for entry in listing}
     except OSError as error:
         report(Notice("skipped", shown, f"The folder cannot be read: {error.strerror}. Check its permissions."))
-        return
+        return []
     if _is_index(entries):
         report(Notice("info", shown, "Telusur's own indexes are not indexed."))
-        return
+        return []
     passed_over = companions(entries)
+    found: list[SourceFile | _Folder] = []
+    # An update spends most of its time in this loop, so the commonest case comes first and calls least.
     for base in sorted(entries):
-        name = prefix + printable_path(base)
-        if base.startswith((".", "~$")) or base == "__MACOSX":
+        name, entry = prefix + (base if base.isascii() else printable_path(base)), entries[base]
+        if base.startswith((".", "~$")) or base == "__MACOSX" or base in passed_over:
+            report(Notice("info", name, passed_over.get(base, _HIDDEN)))
+            continue
+        try:
+            status = entry.stat()
+        except OSError as error:
+            if entry.is_symlink():
+                report(Notice("info", name, "Links that lead nowhere are not followed."))
+            else:
+                report(Notice("skipped", name, f"It cannot be read: {error.strerror}. Check its permissions."))
+            continue
+        if sys.platform == "win32" and status.st_file_attributes & stat.FILE_ATTRIBUTE_HIDDEN:
             report(Notice("info", name, _HIDDEN))
-        elif base in passed_over:
-            report(Notice("info", name, passed_over[base]))
+        elif stat.S_ISREG(status.st_mode):
+            if base.endswith(".txt") or not (kind := NOT_DOCUMENTS.get(extension(name))):
+                found.append(SourceFile(entry.path, name, status.st_size, (status.st_mtime_ns, status.st_ctime_ns)))
+            else:
+                report(Notice("info", name, f"{kind} are not indexed."))
+        elif stat.S_ISDIR(status.st_mode):
+            found.append(_Folder(entry.path, name))
         else:
-            # An entry caches its status, so each is let go once it has been used.
-            yield name, entries.pop(base)
+            report(Notice("info", name, "Pipes and devices are not indexed."))
+    return found
 
 
 def _is_index(entries: Mapping[str, os.DirEntry[str]]) -> bool:
