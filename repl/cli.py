@@ -1,6 +1,7 @@
 """The `telusur` command. Each subcommand imports what it needs when it runs, so that a start stays quick."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -59,6 +60,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         words.insert(0, "open")
     # Telusur multiplies no matrices, and starting a thread for each core is a good part of NumPy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # imports make many objects and no garbage
     _prepare_streams()
     try:
         try:

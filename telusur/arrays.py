@@ -13,6 +13,10 @@ Bools: TypeAlias = NDArray[np.bool_]
 
 NO_INTS: Ints = np.zeros(0, np.int64)
 
+# glibc returns large freed arrays to the system, and faulting their pages in again can take longer than the arithmetic.
+# It keeps as much as the largest block that it has seen freed, so it is shown one here, which is never touched.
+np.empty(24 << 20, np.uint8)
+
 
 def starts_of(lengths: Ints | list[int]) -> Ints:
     """Where each of several lengths starts when they are laid end to end, and then where the last one ends."""

@@ -26,8 +26,6 @@ Result = TypeVar("Result")
 
 # Each worker holds one batch, of about 150 MB at its peak. More of them would only wait for the parent.
 _MOST_WORKERS = 8
-# Without these, glibc hands each large array back to the system and then faults the same pages in again.
-_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(1 << 25), "MALLOC_TRIM_THRESHOLD_": str(1 << 28)}
 
 
 def cores() -> int:
@@ -106,7 +104,7 @@ def _start() -> subprocess.Popen[bytes]:
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
-        env=os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"} | _KEEP_MEMORY,
+        env=os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
     )
 
 

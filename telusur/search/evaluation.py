@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from telusur.search.ranking import Ranking
 
 ABOVE_ZERO = 1e-12  # a partial match must score more than rounding could give it
+_FEW = 32
 
 
 class Values(NamedTuple):
@@ -40,10 +41,10 @@ class Outcome(NamedTuple):
 
 
 class Evaluation:
-    """`docs` rise. If they include every holder of every term within their range, `rows` may give each one's place."""
+    """`docs` are in collection order."""
 
-    def __init__(self, searcher: Searcher, docs: Ints, rows: Ints | None = None) -> None:
-        self._searcher, self._docs, self._rows = searcher, docs, rows
+    def __init__(self, searcher: Searcher, docs: Ints) -> None:
+        self._searcher, self._docs = searcher, docs
         self._needles = docs.astype(np.uint32)  # of the postings' own type, which searchsorted would otherwise copy
         self._outcomes: dict[Ranking, Outcome] = {}
         self.trace: dict[int, Values] | None = None
@@ -78,17 +79,24 @@ class Evaluation:
     def counts(self, leaf: Leaf) -> tuple[Ints, Counts]:
         """The places of the documents that hold a term, and their counts."""
         docs, tf = self._searcher.postings(leaf.term)
-        holders: Ints
-        if self._rows is not None:
-            span = slice(docs.searchsorted(self._needles[0]), docs.searchsorted(self._needles[-1], "right"))
-            holders, tf = docs[span].astype(np.intp), tf[span]
-            at = self._rows.take(holders) - self._rows[self._docs[0]]
+        needles = self._needles
+        if len(needles) > _FEW:
+            span = slice(docs.searchsorted(needles[0]), docs.searchsorted(needles[-1], "right"))
+            docs, tf = docs[span], tf[span]
+        if len(needles) > _FEW and len(docs) < _FEW * len(needles):
+            # With so many documents to find, a table is quicker than a binary search for each.
+            table = np.zeros(needles[-1] - needles[0] + 1, tf.dtype)
+            table[(docs - needles[0]).astype(np.intp)] = tf
+            tf = table.take(self._docs - self._docs[0])
+            at = (tf > 0).nonzero()[0]
+            tf = tf.take(at)
         elif len(docs):
-            places = docs.searchsorted(self._needles)
-            at = (docs.take(places, mode="clip") == self._needles).nonzero()[0]
-            holders, tf = self._docs[at], tf[places[at]]
+            places = docs.searchsorted(needles)
+            at = (docs.take(places, mode="clip") == needles).nonzero()[0]
+            tf = tf[places[at]]
         else:
-            at = holders = docs
+            at = np.zeros(0, np.intp)
+        holders = self._docs[at]
         return at, Counts(self._searcher.store.collection, holders, tf, leaf.df, type(leaf.term) is not Stem)
 
     def _node(self, node: Plan, model: Model, settings: Settings, touched: Bools, negated: bool) -> Values:

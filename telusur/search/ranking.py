@@ -159,12 +159,8 @@ class Ranking:
         chosen = support.copy()
         chosen[support.argmin()] = True
         docs = np.flatnonzero(chosen)
-        rows = np.empty(len(support), np.intp)
-        rows[docs] = np.arange(len(docs))
         step = min(_MOST_ROWS, _CELLS // sum(len(each.ends) + 1 for each in rankings) + 1)
-        parts = [
-            Evaluation(self.searcher, docs[at : at + step], rows).outcome(self) for at in range(0, len(docs), step)
-        ]
+        parts = [Evaluation(self.searcher, docs[at : at + step]).outcome(self) for at in range(0, len(docs), step)]
         return docs, Outcome(*map(np.concatenate, zip(*parts, strict=True))), support
 
 

@@ -74,7 +74,7 @@ def _add_up(terms: list[tuple[Gains, float]], size: int) -> NDArray[np.float32]:
         sums += values
     for gains, share in terms:
         if not gains.dense:
-            np.add.at(sums, gains.docs, gains.values if share == 1 else gains.values * share)
+            np.add.at(sums, gains.docs.astype(np.intp), gains.values if share == 1 else gains.values * share)
     return sums
 
 
@@ -85,18 +85,18 @@ def _gains(searcher: Searcher, leaf: Leaf, form: Form, s: Settings) -> Gains:
     if found is not None:
         return found
     store = searcher.store
-    docs, tf = searcher.postings(leaf.term)
-    docs = docs.astype(np.intp)
+    postings, tf = searcher.postings(leaf.term)
+    docs = postings.astype(np.intp)
     x = model.present(Counts(store.collection, docs, tf, leaf.df, type(leaf.term) is not Stem), weighting, s)
     if isinstance(model, BagModel) and model.needs_norms:
         x = x / np.maximum(searcher.norms(weighting, s).take(docs), 1e-300)
     with np.errstate(all="ignore"):  # a gain that overflows is negative, and so declines the query
         values = form.gain(x).astype(np.float32)
-    gains = Gains(docs, values, float(values.min()), leaf.df > store.size // 8)
+    gains = Gains(postings, values, float(values.min()), leaf.df > store.size // 8)
     if gains.dense:
         gains = gains._replace(values=np.zeros(store.size, np.float32))
         gains.values[docs] = values
-    searcher.gains.put(key, gains, gains.values.nbytes + docs.nbytes)
+    searcher.gains.put(key, gains, gains.values.nbytes + postings.nbytes * (type(leaf.term) is not Stem))
     return gains
 
 
