@@ -67,8 +67,8 @@ def standardise(text: str) -> str:
     return text.replace("`", "'") if text.isascii() else "".join(map(_standard, text))
 
 
-def scan(text: str) -> list[Token]:
-    """Every token of any text, stray punctuation included. It never fails, so it can colour a half-typed line."""
+def _scan(text: str) -> list[Token]:
+    """Every token of any text, stray punctuation included."""
     tokens = []
     for token in lark_parser().lex(standardise(text)):
         start = token.start_pos or 0
@@ -79,7 +79,7 @@ def scan(text: str) -> list[Token]:
 def significant(text: str, notes: list[str]) -> Iterator[Token]:
     """The tokens that the grammar reads. Punctuation that means something in other search tools gets a note."""
     seen = standardise(text)
-    tokens = scan(text)
+    tokens = _scan(text)
     callers: list[str] = []  # what opened each pending parenthesis
     previous, resume = "", 0
     for token, following in zip(tokens, [*tokens[1:], None], strict=False):
@@ -88,11 +88,13 @@ def significant(text: str, notes: list[str]) -> Iterator[Token]:
         caller = callers[-1] if callers else ""
         starts_operand = previous in ("_OPEN", "_COMMA")
         if caller in ("WTD", "SUM") and token.kind != "_COMMA" and (weight := _WEIGHT.match(seen, token.start)):
-            if caller == "WTD" and not starts_operand:
+            # In "1:tahun 2020,2:b" the comma ends an operand, but in "0,2:a 0,8:b" one is missing.
+            ends_operand = "," in weight[0] and (previous == "WEIGHT" or not weight[0].startswith("0,"))
+            if caller == "WTD" and not starts_operand and not ends_operand:
                 raise ParseError("Expected a comma before this weight.", token.start, WEIGHTS_EXAMPLE)
             if caller == "SUM" and starts_operand:
                 raise ParseError("sum takes no weights; wtd does.", token.start, WEIGHTS_EXAMPLE)
-            if caller == "WTD":
+            if caller == "WTD" and starts_operand:
                 token, resume = Token("WEIGHT", weight[0][:-1], token.start), weight.end()
         if token.kind != "PHRASE" and "<" in token.text[1:] and not token.text.endswith(">"):
             position = token.start + token.text.index("<")

@@ -8,8 +8,6 @@ from typing import NoReturn
 
 from repl.registry import find_command
 from telusur.errors import SettingError
-from telusur.models import MODELS
-from telusur.settings import SETTINGS
 
 _WORD = re.compile(r"""((?:[^\s"“”']*[:=-])?)(?:["“]([^"“”]*)["”]|'([^']*)')(?!\S)|(\S+)""")
 
@@ -44,18 +42,6 @@ def target(text: str) -> int | str | None:
     name = text.removeprefix("#")
     number = whole_number(name)
     return None if text in ("", "_") else name if number is None else number
-
-
-def system(text: str) -> dict[str, str]:
-    """Settings as in `model=pnorm,p=1,5`. A model or a weighting may stand alone."""
-    changes = {}
-    for part in re.split(r"(?<=\D),|,(?=\D)", text):
-        name, equals, value = part.strip().partition("=")
-        if not equals:
-            is_weighting = name.lower() in SETTINGS["weighting"].choices and name.lower() not in MODELS
-            name, value = "weighting" if is_weighting else "model", name
-        changes[name.strip().lower()] = value
-    return changes
 
 
 class Flags(argparse.ArgumentParser):

@@ -15,6 +15,7 @@ from repl.places import last_index, open_index, remember
 from repl.reply import Hits, Text, info
 from sessions import Session
 from sessions.replaying import Replay, is_skipped, read_lines
+from telusur.descriptions import read_settings
 from telusur.models import MODELS
 from telusur.settings import SETTINGS
 
@@ -140,10 +141,7 @@ def _search_arguments(parser: Parser) -> None:
 
 def _search(arguments: Arguments, console: Console) -> int:
     changes = {name: value for name in ("model", "weighting", "top") if (value := getattr(arguments, name)) is not None}
-    if arguments.set:
-        from repl.arguments import system
-
-        changes |= system(",".join(arguments.set))
+    changes |= read_settings(",".join(arguments.set))
     telusur.Settings().changed(**changes)  # wrong usage is reported before a missing index
     session = Session(open_index(arguments.index))
     remember(session.index)

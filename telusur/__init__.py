@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from telusur.version import __version__
 
 if TYPE_CHECKING:
+    from telusur import sample
     from telusur.api import Index, Neighbour
     from telusur.building import build, open, update
     from telusur.document import Document
@@ -53,12 +54,14 @@ __all__ = [
     "Comparison", "Document", "DocumentError", "Evaluation", "Explanation", "Hit", "Index", "LinkMatrix", "Marks",
     "Neighbour", "Notice", "Passage", "QueryError", "Results", "SettingError", "Settings", "SourceError", "Statistics",
     "Step", "StorageError", "Suggestion", "Summary", "SystemResult", "TelusurError", "TermReport", "Topics",
-    "__version__", "build", "evaluate", "open", "open_sample", "read_topics", "update",
+    "__version__", "build", "evaluate", "open", "open_sample", "read_topics", "sample", "update",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
+        if name == "sample":
+            return import_module("telusur.sample")
         for module, names in _HOMES.items():
             if name in names.split():
                 globals()[name] = value = getattr(import_module(f"telusur.{module}"), name)

@@ -5,12 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from grammar import tree
-from repl.arguments import split, system, target, unquoted, usage
+from repl.arguments import split, target, unquoted, usage
 from repl.conversation import Conversation
 from repl.registry import command
 from repl.reply import Block, Reply, Table, Text, Tree
 from sessions import Query
 from telusur import Explanation, LinkMatrix, Results, Step
+from telusur.descriptions import read_settings
 from telusur.errors import SettingError
 from telusur.models import MODELS
 from telusur.models.steps import figure
@@ -164,7 +165,7 @@ def compare(conversation: Conversation, argument: str) -> Reply:
     notes = ["References keep the settings that they were asked with."] * bool(references)
     columns: list[Results] = []
     for name in names:
-        settings, node = session.settings.changed(**(changes := system(name))), query._tree
+        settings, node = session.settings.changed(**(changes := read_settings(name))), query._tree
         if "p" in changes:
             node = _with_p(node, settings.p)
             notes += ["Each column's p replaces the p written in the query."] * any(each.p for each in operators)

@@ -53,7 +53,9 @@ def place(before: str) -> Place:
     if command is None or not command.arguments:
         return Place((), typed)
     if typed.startswith("--") or (typed == "-" and "document" not in command.arguments):
-        return Place(tuple(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", f"{command.usage} {command.details}")), typed)
+        return Place(
+            tuple(dict.fromkeys(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", f"{command.usage} {command.details}"))), typed
+        )
     kind = command.arguments[min(len(earlier), len(command.arguments) - 1)]
     if earlier[-1:] == ["--index"]:
         return Place("path", typed)

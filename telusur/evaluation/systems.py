@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 from grammar import tree, unparse
+from telusur.descriptions import read_settings
 from telusur.errors import QueryError, SettingError, unknown
-from telusur.models import MODELS
 from telusur.queries import parse_query
 from telusur.settings import SETTINGS, Settings
 
@@ -15,7 +15,6 @@ Description: TypeAlias = str | Mapping[str, Any] | Settings
 
 KEYS = (*SETTINGS, "name", "combine")
 
-_KEY = re.compile(r"(?:^|(?<=[,;\s]))((?:#\d+\.)?[A-Za-z_][\w-]*)\s*=")
 _PART_KEY = re.compile(r"#(\d{1,6})\.(.+)")
 _COMBINE_EXAMPLE = "and, or, sum, or a query such as wtd(0.2:#1, 0.8:#2)"
 
@@ -54,34 +53,13 @@ def describe(description: Description) -> dict[str, Any]:
         differing = (key for key in SETTINGS if getattr(description, key) != getattr(usual, key) and key != "top")
         description = {key: description.text(key) for key in ("model", *differing)}
     if isinstance(description, str):
-        pairs, name = _pairs(description), " ".join(description.split())
+        pairs, name = read_settings(description), " ".join(description.split())
     elif isinstance(description, Mapping):
         pairs = {str(key): value for key, value in description.items()}
         name = ",".join(f"{key}={value}" for key, value in pairs.items())
     else:
         raise SettingError(f"A system is text such as 'model=pnorm,p=2', a dict or Settings, not {description!r:.60}.")
     return {**pairs, "name": str(pairs.get("name") or name or f"model={Settings().model}")}
-
-
-def _pairs(text: str) -> dict[str, str]:
-    """A comma separates only before `key=`, so `p=1,5` keeps its decimal comma. A model or weighting may lead."""
-    first, *rest = (piece.strip(" \t,;") for piece in _KEY.split(text))
-    if not re.fullmatch(r"(\w+([,;] *\w+)?)?", first):
-        raise SettingError(f"Cannot read the system '{text[:80]}'. Write settings as in: model=pnorm,p=2")
-    weightings = SETTINGS["weighting"].choices.keys() - MODELS.keys()
-    given = list(zip(rest[::2], rest[1::2], strict=True))
-    for place, word in enumerate(re.findall(r"\w+", first)):
-        given.append(("weighting" if place or word.lower() in weightings else "model", word))
-    pairs = {}
-    for written, value in given:
-        if (key := setting_key(written)) in pairs:
-            raise SettingError(f"The system '{text[:80]}' sets {key} twice. Give one --system for each, or a --sweep.")
-        pairs[key] = value
-    return pairs
-
-
-def setting_key(written: str) -> str:
-    return written.strip().lower().replace("-", "_")
 
 
 def make_systems(pairs: Mapping[str, Any], forms: int, depth: int) -> list[System]:

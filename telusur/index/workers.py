@@ -26,6 +26,8 @@ Result = TypeVar("Result")
 
 # Each worker holds one batch, of about 150 MB at its peak. More of them would only wait for the parent.
 _MOST_WORKERS = 8
+# Without these, glibc hands a batch's memory back to the system, and faults the same pages in again for the next.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(1 << 25), "MALLOC_TRIM_THRESHOLD_": str(1 << 28)}
 
 
 def cores() -> int:
@@ -57,9 +59,13 @@ class Workers:
         self._idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()
 
     def __enter__(self) -> Workers:
+        # A reply arrives in many small reads, and after each its thread waits this long for the one that reads files.
+        self._interval = sys.getswitchinterval()
+        sys.setswitchinterval(1e-4)
         return self
 
     def __exit__(self, *failure: object) -> None:
+        sys.setswitchinterval(self._interval)
         self.stop()
 
     def stop(self) -> None:
@@ -104,7 +110,7 @@ def _start() -> subprocess.Popen[bytes]:
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
-        env=os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
+        env=os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"} | _KEEP_MEMORY,
     )
 
 

@@ -12,6 +12,8 @@ from telusur.errors import StorageError
 from telusur.home import home
 from telusur.text.languages import DATA
 
+__all__ = ["BOOLEAN_TOPICS", "DOCUMENTS", "QRELS", "TOPICS"]
+
 FOLDER = Path(__file__).parent
 DOCUMENTS, TOPICS, QRELS = FOLDER / "documents.jsonl", FOLDER / "topics.tsv", FOLDER / "qrels.txt"
 BOOLEAN_TOPICS = FOLDER / "boolean-topics.tsv"

@@ -16,7 +16,7 @@ FEEDBACK_DOCUMENTS = 5
 RELATED_DOCUMENTS = 10
 QUERY_SHARE = 0.6
 
-_READ_CHARACTERS = 50_000  # of each document; a thesis says what it is about long before that
+_READ_CHARACTERS = 20_000  # of each document; a thesis says what it is about long before that
 _AGAINST = 0.25  # how much a non-relevant document counts against its terms, as in Rocchio's formula
 
 
@@ -51,28 +51,28 @@ def suggest(
 ) -> list[Suggestion]:
     """Rocchio's centroid of logtf × ln(N/df). With three documents or more, terms that two of them share come first."""
     centroid: dict[int, float] = {}
-    holders: Counter[int] = Counter()
-    forms: dict[int, Counter[str]] = {}
+    forms: dict[int, list[dict[str, int]]] = {}
     for docs, sign in ((relevant, 1.0), (against, -_AGAINST)):
         for doc in docs:
             share = sign / len(docs) / float(store.collection.log_norm[doc])
             for term, written in _terms_of(store, doc).items():
                 centroid[term] = centroid.get(term, 0.0) + share * (1 + log(sum(written.values())))
                 if sign > 0:
-                    holders[term] += 1
-                    forms.setdefault(term, Counter()).update(written)
+                    forms.setdefault(term, []).append(written)
     weights = {
         term: weight
-        for term in holders
+        for term in forms
         if term not in known
         and (df := store.df(term)) >= least_df
         and (weight := centroid[term] * log(store.size / df)) > 0
     }
-    best = sorted(weights, key=lambda term: (len(relevant) > 2 and holders[term] < 2, -weights[term], term))[:count]
+    best = sorted(weights, key=lambda term: (len(relevant) > 2 and len(forms[term]) < 2, -weights[term], term))[:count]
     best.sort(key=lambda term: -weights[term])
-    return [
-        Suggestion(forms[term].most_common(1)[0][0], weights[term] / weights[best[0]], store.df(term)) for term in best
-    ]
+    return [Suggestion(_commonest(forms[term]), weights[term] / weights[best[0]], store.df(term)) for term in best]
+
+
+def _commonest(forms: list[dict[str, int]]) -> str:
+    return sum(map(Counter, forms), Counter[str]()).most_common(1)[0][0]
 
 
 def _terms_of(store: Store, doc: int) -> dict[int, dict[str, int]]:

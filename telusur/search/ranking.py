@@ -12,13 +12,13 @@ from telusur.arrays import Bools, Floats, Ints, bar_for_best
 from telusur.models.bag import BagModel
 from telusur.search.bagging import around_references, as_bag
 from telusur.search.evaluation import Evaluation, Outcome
-from telusur.search.plan import Leaf, Plan, Recalled, ends
+from telusur.search.plan import Bag, Leaf, Plan, Recalled, ends
 from telusur.search.searcher import Searcher
 from telusur.search.shortlist import shortlist
 from telusur.search.terms import Term
 from telusur.settings import Settings
 
-_CELLS = 1 << 22  # terms × documents that are worked on at a time
+_CELLS = 1 << 23  # terms × documents that are worked on at a time
 _MOST_ROWS = 1 << 14  # so that an operator's arrays stay in the processor's cache
 
 
@@ -143,6 +143,10 @@ class Ranking:
         assert column
         return column
 
+    def _width(self) -> int:
+        """About how many arrays an evaluation holds at once."""
+        return 4 if isinstance(self.plan, Bag) and self.plan.any_term else len(self.ends) + 1
+
     def _sweep(self) -> tuple[Ints, Outcome, Bools]:
         """The outcome for each document that holds any term, and for one that holds none, to stand for the rest."""
         support = np.zeros(self.searcher.store.size, bool)
@@ -159,7 +163,7 @@ class Ranking:
         chosen = support.copy()
         chosen[support.argmin()] = True
         docs = np.flatnonzero(chosen)
-        step = min(_MOST_ROWS, _CELLS // sum(len(each.ends) + 1 for each in rankings) + 1)
+        step = min(_MOST_ROWS, _CELLS // sum(each._width() for each in rankings) + 1)
         parts = [Evaluation(self.searcher, docs[at : at + step]).outcome(self) for at in range(0, len(docs), step)]
         return docs, Outcome(*map(np.concatenate, zip(*parts, strict=True))), support
 

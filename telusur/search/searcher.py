@@ -24,7 +24,7 @@ class Searcher:
         self.store = store
         self._postings: Cache[Postings] = Cache(48 * _MEGABYTE)
         self._norms: Cache[Floats] = Cache(16 * _MEGABYTE)
-        self.gains: Cache[Any] = Cache(96 * _MEGABYTE)
+        self.gains: Cache[Any] = Cache(144 * _MEGABYTE)
         self.columns: Cache[Any] = Cache(96 * _MEGABYTE)
 
     def words(self, atom: Atom) -> Ints:

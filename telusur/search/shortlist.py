@@ -23,6 +23,7 @@ from telusur.settings import Settings
 _MOST_TERMS = 32  # so that the rounding of a 32-bit sum stays well inside _SLACK
 _SLACK = 1e-5
 _LEAST_GAIN = 1e-9  # a smaller one might be lost in a 64-bit score
+_LARGE = 1 << 19  # documents; past this, gains for every document would crowd each other out of the cache
 _SAMPLE = 400  # documents for each hit that is wanted
 
 
@@ -92,7 +93,7 @@ def _gains(searcher: Searcher, leaf: Leaf, form: Form, s: Settings) -> Gains:
         x = x / np.maximum(searcher.norms(weighting, s).take(docs), 1e-300)
     with np.errstate(all="ignore"):  # a gain that overflows is negative, and so declines the query
         values = form.gain(x).astype(np.float32)
-    gains = Gains(postings, values, float(values.min()), leaf.df > store.size // 8)
+    gains = Gains(postings, values, float(values.min()), leaf.df > store.size // (8 if store.size < _LARGE else 3))
     if gains.dense:
         gains = gains._replace(values=np.zeros(store.size, np.float32))
         gains.values[docs] = values

@@ -17,6 +17,8 @@ ELLIPSIS = "…"
 
 _PAGE = 2000  # characters that are searched closely at a time
 _MOST_PAGES = 20
+_ENOUGH_PAGES = 3
+_COMPARED = 40_000  # characters; further into a long document, any few pages with a match will do
 _LEAD = 40
 _SPACE = re.compile(r"\s")
 
@@ -86,7 +88,7 @@ class Highlighter:
             variety = len({atom for word in found for atom in self._atoms_of[word.decode()]})
             if variety or not offset:
                 promising.append((-variety, offset, page))
-            if variety == len(self._terms_of) and len(promising) > _MOST_PAGES:
+            if (variety == len(self._terms_of) or offset > _COMPARED) and len(promising) > _ENOUGH_PAGES:
                 break
         for _, offset, page in sorted(promising)[:_MOST_PAGES]:
             if matches := self._matches(page := " ".join(page.split()), "text"):

@@ -1,0 +1,36 @@
+"""Conversations with their right answers. published.json holds tables from the literature."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import telusur
+
+FOLDER = Path(__file__).with_name("cases")
+CASES = [case for file in sorted(FOLDER.glob("*.json")) for case in json.loads(file.read_text(encoding="utf-8"))]
+
+
+@pytest.mark.parametrize("case", CASES, ids=[case["name"][:40] for case in CASES])
+def test_case(case, make, talk, tmp_path):
+    if "collection" in case:
+        index = telusur.build(FOLDER / case["collection"], tmp_path / "index", case["language"])
+    else:
+        index = make(case["docs"], case["language"])
+    say = talk(index)
+
+    def close(expected):
+        return pytest.approx(expected, abs=case.get("tolerance", 1e-6))
+
+    for step in case["steps"]:
+        reply = say(step["say"], fails=step.get("error", False))
+        scores = {hit["id"]: hit["score"] for hit in reply.get("hits", ())}
+        if "hits" in step:
+            assert scores == close(dict(step["hits"])), step
+            assert list(scores.values()) == close([score for _, score in step["hits"]]), step
+            assert not step.get("ties") or list(scores) == [id for id, _ in step["hits"]], step
+        assert {id: scores.get(id) for id in step.get("scores", {})} == close(step.get("scores", {})), step
+        assert sorted(scores) == sorted(step.get("ids", scores)), step
+        assert reply.get("total") == step.get("total", reply.get("total")), step
+        assert "value" not in step or reply["tree"]["value"] == close(step["value"]), step
+        assert reply["notes"] or not step.get("note"), step

@@ -1,0 +1,210 @@
+"""Completion and colouring from text alone, and the real prompt in a pseudo-terminal."""
+
+import os
+import sys
+import time
+
+import pytest
+
+import sessions
+from repl.prompt.completion import candidates
+from repl.prompt.lines import continues, logical_lines, styled
+from repl.tutorial import LESSONS
+
+
+@pytest.mark.parametrize(
+    ("before", "expected"),
+    [
+        (":ex", [":explain", ":export"]),
+        (":model b", ["boolean", "bm25"]),
+        (":model bm25 ", []),
+        (":set link", ["links", "link_top", "link_strength"]),
+        (":set p 2 links c", ["cited"]),
+        (":compare p=1 weighting=l", ["logtf"]),
+        (":combine wtd 1 2 #", ["#dasar", "#2", "#1"]),
+        (":explain ", ['"bab 2"', "id:7", "a1"]),
+        (":explain a1 m", ["matrix"]),
+        (":mark 1 -a", ["a1"]),
+        (":help tu", ["tutorial"]),
+        (":index ca", [os.path.join("catatan", "")]),
+        (":export x.csv --a", ["--all"]),
+        ("graf and (KOM", ["komputer", "kompas"]),
+        ("wtd(1:#d", ["#dasar"]),
+        ("author:al", ["alfa"]),
+        ("graf an", ["and"]),
+        ("graf and<1", []),
+        ("graf ", []),
+    ],
+)
+def test_completion_knows_where_the_cursor_is(before, expected, make, talk, here):
+    (here / "catatan").mkdir()
+    say = talk(
+        make(
+            [
+                {"id": "a1", "text": "komputer kompas", "authors": ["Alfa"]},
+                {"id": "bab 2", "text": "komputer graf"},
+                {"id": "7", "text": "x"},
+            ]
+        )
+    )
+    say("kompas", "graf", ":name 1 dasar")
+    assert [each.text for each in candidates(say.conversation, before)] == expected
+
+
+def test_candidates_say_what_they_are(four, talk):
+    say = talk(four)
+    say("citra or graf")
+    assert [candidates(say.conversation, before)[0] for before in ("a ci", "#")] == [
+        ("citra", 2, "df 2"),
+        ("#1", 1, "citra or graf"),
+    ]
+
+
+def test_colouring():
+    line = 'android and<10> wtd(0,2:#1, title:kom*) or "not yet'
+    pieces = styled(line)
+    assert "".join(text for _, text in pieces) == line
+    assert [text for style, text in pieces if style] == [
+        "and",
+        "<10>",
+        "wtd",
+        "0,2:",
+        "#1",
+        "title:",
+        "*",
+        "or",
+        '"not yet',
+    ]
+
+
+def test_lines_go_on_while_a_parenthesis_is_open():
+    assert list(logical_lines('sum(a,\r\n b)\n\n# note\n"("\n(a\n:help\n(b\n\nc')) == [
+        "sum(a, b)",
+        '"("',
+        "(a",
+        ":help",
+        "(b",
+        "c",
+    ]
+    assert [continues(text) for text in ("sum(a,", "sum(a,\nb)", "sum(a,\n", ":help (")] == [True, False, False, False]
+
+
+class Prompt:
+    """The real program on a terminal emulator."""
+
+    def __init__(self, *arguments, rows=30, columns=80, code=None, **environment):
+        pexpect, pyte = pytest.importorskip("pexpect"), pytest.importorskip("pyte")
+        self.waiting = pexpect.TIMEOUT, pexpect.EOF
+        self.screen = pyte.Screen(columns, rows)
+        self.stream, self.raw = pyte.ByteStream(self.screen), b""
+        program = ["-c", f"{code}\nimport repl.__main__"] if code else ["-m", "repl"]
+        environment = os.environ | {"TERM": "xterm", "LC_ALL": "C.UTF-8"} | environment
+        self.child = pexpect.spawn(
+            sys.executable, [*program, *map(str, arguments)], dimensions=(rows, columns), env=environment
+        )
+        self.screen.write_process_input = self.child.send
+        self.child.delaybeforesend = None
+
+    @property
+    def text(self):
+        return "\n".join(line.rstrip() for line in self.screen.display)
+
+    def until(self, condition):
+        deadline = time.monotonic() + 60
+        while not condition():
+            assert time.monotonic() < deadline, self.text
+            try:
+                self.raw += (data := self.child.read_nonblocking(65536, 0.02))
+                self.stream.feed(data)
+            except self.waiting:
+                assert self.child.isalive() or condition(), self.text
+
+    def see(self, text):
+        self.until(lambda: text in self.text)
+
+    def at(self, line):
+        """Wait until the cursor's line ends like this."""
+        self.until(lambda: self.screen.display[self.screen.cursor.y].rstrip().endswith(line))
+
+    def type(self, keys, then):
+        self.child.send(keys)
+        self.at(then)
+
+    def leave(self):
+        self.child.sendeof()
+        self.until(lambda: not self.child.isalive())
+        assert self.child.exitstatus == 0
+
+
+def test_a_conversation_at_the_real_prompt():
+    prompt = Prompt()
+    prompt.at("pnorm·savoy #1>")
+    prompt.see("sample.idx | pnorm | savoy | p=2")
+    assert all(idea in prompt.text for idea in ("citra and<10> komputer", ":explain 1", ":tutorial"))
+    prompt.child.send("citra and<10> komp")
+    prompt.see("df 20")
+    prompt.type("\t", "citra and<10> komputer")
+    prompt.type("\r", "#2>")
+    assert all(part in prompt.text for part in ("28 documents", "S43  0.203228", "Related: "))
+    prompt.type("sum(graf,\r", "...>")
+    prompt.type("robot)\r", "#3>")
+    prompt.type("half a line", "half a line")
+    prompt.type("\x03", "#3>")
+    prompt.type("\x1b[200~:model bm25\nmedis\n(\n\n:set p 7\x1b[201~\r", "bm25 #4>")
+    prompt.see("| bm25 | savoy | p=7")
+    prompt.child.send(":help all\r")
+    prompt.see("more lines")
+    prompt.type("satelit", "#4> satelit")  # typing on ends the pager
+    prompt.type("\r", "#5>")
+    prompt.leave()
+    assert [each.queries for each in sessions.saved_sessions()] == [4]
+
+    again = Prompt(NO_COLOR="1", LC_ALL="C", columns=40)
+    again.at("pnorm/savoy #1>")
+    again.type("citra a", "citra and<10> komputer")  # a suggestion from the history
+    again.type("\x03", "#1>")
+    again.child.send("\x12satel")
+    again.see("#1> satelit")
+    again.type("\r", "#1> satelit")
+    again.type("\r", "#2>")
+    assert again.raw.isascii()
+    assert {(cell.fg, cell.bg) for row in again.screen.buffer.values() for cell in row.values()} == {
+        ("default", "default")
+    }
+    again.leave()
+
+
+def test_ctrl_c_cancels_a_running_query_and_it_gets_no_number():
+    stall = (
+        "import time, telusur.search.ranking as r; top = r.Ranking.top\n"
+        "r.Ranking.top = lambda q, n: (q.text == 'robot' and (print('working') or time.sleep(60))) or top(q, n)"
+    )
+    prompt = Prompt(code=stall)
+    prompt.at("#1>")
+    prompt.child.send("robot\r")
+    prompt.see("working")
+    prompt.type("\x03", "#1>")
+    prompt.see("Cancelled.")
+    prompt.type("citra\r", "#2>")
+    prompt.leave()
+
+
+def test_the_tutorial_is_one_enter_after_another_and_gives_the_conversation_back(four):
+    prompt = Prompt("open", four.path, rows=70)
+    prompt.at("#1>")
+    prompt.type("robot\r", "#2>")
+    prompt.child.send(":tutorial\r")
+    for number, lesson in enumerate(LESSONS, 1):
+        prompt.see(f"Tutorial {number}/")
+        prompt.at(lesson.line.format(strict=2, plain=3))
+        prompt.child.send("\r")
+    prompt.see("back in your own conversation")
+    prompt.at("#2>")
+    prompt.leave()
+
+
+def test_indexing_shows_a_progress_bar_and_a_summary(here):
+    (here / "a.txt").write_text("citra")
+    prompt = Prompt("index", "a.txt", "-o", "index")
+    prompt.see("1 document, 1 term")
+    assert b"merging" in prompt.raw

@@ -1,0 +1,173 @@
+"""Seeded properties of the scores."""
+
+import math
+import random
+import re
+
+import numpy as np
+import pytest
+from plain_engine import WORDS, PlainEngine, random_documents, random_query, random_settings, written
+
+import telusur
+from sessions import Session
+from telusur.models.pnorm import pnorm_and, pnorm_or
+from telusur.search import ranking, shortlist
+
+
+def conversation(seed, make, queries=14):
+    rng = random.Random(seed)
+    documents = random_documents(rng, rng.choice([1, 6, 9, 12]))
+    documents["d0"] += " citra"
+    session, plain = Session(make(documents, "none")), PlainEngine(documents)
+    for earlier in range(queries):
+        settings, query = random_settings(rng), random_query(rng, rng.randint(0, 3), earlier)
+        session.set(top=100, **settings)
+        yield session.ask(written(query)).results, *plain.ask(query, settings)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_scores_agree_with_a_plain_implementation(seed, make):
+    for results, scores, listed in conversation(seed, make):
+        about = results.query, results.settings
+        assert {hit.id: hit.score for hit in results} == pytest.approx({id: scores[id] for id in listed}, abs=1e-9), (
+            about
+        )
+        assert results.total == len(listed)
+        order = [(-hit.score, int(hit.id[1:])) for hit in results]
+        assert order == sorted(order)
+
+
+@pytest.mark.parametrize("seed", range(40, 46))
+def test_scores_do_not_depend_on_pieces_or_caches(seed, make, monkeypatch):
+    monkeypatch.setattr(ranking, "_MOST_ROWS", 2)
+    monkeypatch.setattr("telusur.search.evaluation._FEW", 1)
+    monkeypatch.setattr("telusur.search.searcher._MEGABYTE", 0)
+    for results, scores, listed in conversation(seed, make):
+        assert {hit.id: hit.score for hit in results} == pytest.approx({id: scores[id] for id in listed}, abs=1e-9)
+
+
+def on_a_calculator(working):
+    text = working.translate(str.maketrans({"−": "-", "×": "*", "^": "**", "√": "sqrt"}))
+    assert re.fullmatch(r"([-+*/(),. \de]|ln|log|sqrt|min|max)+", text), working
+    functions = {"ln": math.log, "log": math.log10, "sqrt": math.sqrt}
+    return eval(text, functions | {"min": lambda *xs: min(xs), "max": lambda *xs: max(xs)})
+
+
+@pytest.mark.parametrize("seed", range(100, 116))
+def test_an_explanation_equals_the_score_and_each_line_can_be_redone(seed, make):
+    for results, scores, _ in conversation(seed, make, 10):
+        hits = {hit.id: hit for hit in results}
+        for id in list(scores)[:6]:
+            explanation = results.explain(id)
+            assert explanation.score == pytest.approx(scores[id], abs=1e-9), (results.query, results.settings)
+            assert explanation.rank == (hits[id].rank if id in hits else None)
+            assert id not in hits or explanation.score == hits[id].score
+            assert ("Not retrieved" in explanation.verdict) == (id not in hits)
+            for step in explanation.tree.walk():
+                if step.working:
+                    assert on_a_calculator(step.working) == pytest.approx(step.value, abs=1e-5, rel=1e-3), step
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_p_1_is_the_mean_and_p_inf_is_min_and_max(seed):
+    xs = np.random.default_rng(seed).random((seed + 1, 50)).round(1)
+    for operator, extreme in ((pnorm_and, xs.min(axis=0)), (pnorm_or, xs.max(axis=0))):
+        assert operator(list(xs), 1) == pytest.approx(xs.mean(axis=0))
+        assert operator(list(xs), math.inf).tolist() == extreme.tolist()
+        assert operator(list(xs), 1e300) == pytest.approx(extreme)
+
+
+def test_link_matrices_sum_to_the_closed_form(four):
+    query = "wtd<0.9>(1:citra and komputer and graf and robot, 3:sum(citra, not graf) or robot)"
+    for id in "abcd":
+        matrices, notes = four.search(query, model="inference").link_matrices(id)
+        assert [(each.label, len(each.rows)) for each in matrices] == [
+            ("wtd<0.9>", 4),
+            ("and", 16),
+            ("or", 4),
+            ("sum", 4),
+            ("not", 2),
+        ]
+        assert [each.total for each in matrices] == pytest.approx([each.closed_form for each in matrices])
+        assert not notes
+    matrices, notes = four.search("citra and<2> sum(citra graf robot komputer zzz)", model="inference").link_matrices(
+        "a"
+    )
+    assert not matrices
+    assert ["p-norm" in notes[0], "5 parents" in notes[1]] == [True, True]
+
+
+@pytest.fixture(scope="module")
+def crowd(tmp_path_factory):
+    """Many documents with few words, so that ties and near ties are common."""
+    rng = random.Random(7)
+    words = [*WORDS, *(f"w{number}" for number in range(30))]
+    weights = [1 / (rank + 1) for rank in range(len(words))]
+    texts = (
+        " ".join(["semua", *rng.choices(words, weights, k=rng.choice([1, 2, 3, 6, 20, 400]))]) for _ in range(1500)
+    )
+    return telusur.build([{"text": text} for text in texts], tmp_path_factory.mktemp("crowd") / "index", "none"), words
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_fast_path_equals_the_plain_formula_to_the_last_bit(seed, crowd, monkeypatch):
+    (index, words), rng, taken = crowd, random.Random(seed), []
+    fast = shortlist.shortlist
+
+    def watched(*arguments):
+        taken.append(found := fast(*arguments))
+        return found
+
+    for _ in range(120):
+        terms = rng.choices([*words, "semua", "zzz", "cit*", '"citra data"'], k=rng.randint(1, 5))
+        joint = rng.choice(
+            [" ", " and ", " or ", *(f" {op}<{p}> " for op in ("and", "or") for p in (1, 10, 405, 5000))]
+        )
+        query = (
+            joint.join(terms)
+            if rng.random() < 0.85
+            else f"wtd<0.9>({', '.join(f'{rng.random():.3f}:{t}' for t in terms)})"
+        )
+        settings = random_settings(rng) | {"top": rng.choice([1, 10, 100]), "beta": rng.choice([0, 0.4, 0.9, 1])}
+        monkeypatch.setattr(ranking, "shortlist", watched)
+        quick = index.search(query, **settings)
+        monkeypatch.setattr(ranking, "shortlist", lambda *arguments: None)
+        plain = index.search(query, **settings)
+        assert (quick.ids, quick.scores, quick.total) == (plain.ids, plain.scores, plain.total), (query, settings)
+        assert [hit.partial for hit in quick] == [hit.partial for hit in plain]
+    assert sum(found is not None for found in taken) > 20
+
+
+def test_p_5000_takes_the_fast_path_and_is_right(crowd):
+    index, _ = crowd
+    results = index.search("citra and<5000> robot", top=20)
+    assert shortlist.shortlist(index._searcher, results._ranking.plan, results.settings, 20)
+    plain = PlainEngine({document.id: document.text for document in index})
+    plain.s = {"model": "pnorm", "weighting": "savoy"}
+    expected = [plain.score(("and", [("word", "citra"), ("word", "robot")], 5000), id) for id in results.ids]
+    assert results.scores == pytest.approx(expected, abs=1e-12)
+
+
+def test_a_chain_of_500_queries_evaluates_each_about_once(four, monkeypatch):
+    runs, run = [], ranking.Evaluation.run
+    monkeypatch.setattr(ranking.Evaluation, "run", lambda self, each: runs.append(each) or run(self, each))
+    session = Session(four)
+    session.ask("citra")
+    for number in range(1, 501):
+        results = session.ask(f"wtd(0.2:#{number}, 0.8:#{number})").results
+    assert dict(zip(results.ids, results.scores, strict=True)) == pytest.approx({"a": 0.5, "b": 0.5})
+    assert len(runs) < 510
+    steps = list(results.explain("a").tree.walk())
+    assert steps[0].value == pytest.approx(0.5)
+    assert len(steps) < 200
+    assert any("explain this document under #" in step.remark for step in steps)
+
+
+def test_a_long_chain_is_worked_out_without_recursion_when_nothing_is_cached(four):
+    session = Session(four)
+    session.set(model="bm25")
+    session.ask("robot")
+    for _ in range(400):
+        session.ask("sum(_, _)")
+    session.open(telusur.open(four.path))
+    assert session.query().results[0].score == pytest.approx(1)

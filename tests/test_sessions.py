@@ -1,0 +1,205 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+import sessions
+import telusur
+from sessions import Session
+
+MIXED = {"b": 0.616, "a": 0.538, "c": 0.472}  # Wisnani's example, in tests/cases/published.json
+START = [":model inference", "citra and komputer", "sum(citra, graf)", ":name 1 dasar"]
+
+
+def scores(reply):
+    return {hit["id"]: hit["score"] for hit in reply["hits"]}
+
+
+@pytest.fixture
+def saved(four, talk, home):
+    say = talk(four, "uji")
+    say(*START)
+    say.close()
+    return home / "sessions" / "uji.jsonl"
+
+
+def test_a_session_resumes_and_replays_in_a_new_process(four, cli):
+    cli("open", four.path, "--session", "uji", lines="\n".join([*START, ":model bm25", "robot", ":undo", ":undo"]))
+    reply = cli("open", four.path, "--session", "uji", "--format", "json", lines="wtd(0.2:#dasar, 0.8:#2)").replies[0]
+    assert (reply["number"], scores(reply)) == (3, pytest.approx(MIXED))
+    replayed = cli("replay", "uji", "--check", "--format", "json").replies
+    assert (len(replayed), replayed[-1]["hits"]) == (9, reply["hits"])
+
+
+def test_a_kill_loses_no_finished_line(four, cli):
+    command = [sys.executable, "-m", "repl", "open", four.path, "--session", "uji", "--format", "json"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as child:
+        for line in START:
+            print(line, file=child.stdin, flush=True)
+            assert json.loads(child.stdout.readline())["kind"] != "error"
+        assert "another terminal" in cli("open", four.path, "--session", "uji", status=1).stderr
+        child.kill()
+    with Session(four, "uji") as session:
+        assert (len(session.queries), session.names, session.settings.model) == (2, {"dasar": 1}, "inference")
+
+
+def test_a_torn_last_line_is_left_out_wherever_it_was_cut(saved, four):
+    whole = saved.read_bytes()
+    for cut in (2, 30, len(whole.splitlines()[-1])):
+        saved.write_bytes(whole[:-cut])
+        with Session(four, "uji") as session:
+            assert (len(session.queries), session.names) == (2, {})
+            assert "never finished" in session.take_warnings()[0]
+            session.ask("robot")
+        with Session(four, "uji") as session:
+            assert (len(session.queries), session.take_warnings()) == (3, [])
+
+
+@pytest.mark.parametrize(
+    ("harm", "says"),
+    [
+        (lambda text: text.replace('"version": 1', '"version": 2'), "newer"),
+        (lambda text: text.replace('"events"', '"even', 1), "line 2"),
+        (lambda text: text.replace('"query": "sum(citra, graf)"', '"query": "#7"'), "damaged"),
+        (lambda text: text.replace('"do": "name"', '"do": "export"'), "line 5"),
+        (lambda text: "nonsense", "damaged"),
+        (lambda text: "", "damaged"),
+    ],
+)
+def test_a_damaged_or_newer_file_gets_a_message_and_is_untouched(harm, says, saved, four, talk):
+    saved.write_text(text := harm(saved.read_text()))
+    with pytest.raises(telusur.StorageError, match=says):
+        Session(four, "uji")
+    say = talk(four)
+    say("robot")
+    assert says in say.error(":load uji")
+    assert say.ids("#1") == ["c", "d"]
+    assert saved.read_text() == text
+
+
+def test_an_unwritable_state_folder_gets_one_warning_and_searching_goes_on(cli, here):
+    (here / "file").touch()
+    lines = "citra\nkomputer\n:save lain\n:sessions"
+    done = cli(
+        "open", "--session", "uji", "--format", "json", lines=lines, status=1, TELUSUR_HOME=str(here / "file" / "home")
+    )
+    assert [reply["kind"] for reply in done.replies] == ["results", "results", "error", "sessions"]
+    assert done.stderr.count("not being saved") == 1
+
+
+def test_saving_never_overwrites_in_silence(saved, four, talk):
+    before, say = saved.read_text(), talk(four)
+    say("robot")
+    assert "--force" in say.error(":save uji")
+    assert "cannot name a session" in say.error(":save ../uji")
+    assert saved.read_text() == before
+    say(":save uji --force", "graf")
+    assert [(each["name"], each["queries"]) for each in say(":sessions")["sessions"]] == [("uji", 2)]
+    assert "another terminal" in talk(four).error(":save uji --force")
+
+
+def test_a_second_terminal_loads_a_copy(saved, four, talk):
+    first, second = talk(four), talk(four)
+    first(":load uji")
+    second(":load uji", "robot")
+    assert "a copy" in second.conversation.warnings()[0]
+    assert first.scores(":combine wtd 0.2 0.8") == pytest.approx(MIXED)
+    assert "robot" not in saved.read_text()
+
+
+def test_an_automatic_journal_takes_the_name_that_it_is_saved_under(four):
+    with Session(four, journal=True) as session:
+        assert sessions.saved_sessions() == []
+        session.ask("citra")
+        assert [each.queries for each in sessions.saved_sessions()] == [1]
+        session.save("uji")
+    assert [each.name for each in sessions.saved_sessions()] == ["uji"]
+
+
+def test_loading_opens_the_index_that_the_session_ran_on(saved, make, talk):
+    say = talk(make({"x": "citra"}))
+    assert "on which it ran" in say(":load uji")["notes"][0]
+    assert say.scores("wtd(0.2:#1, 0.8:#2)") == pytest.approx(MIXED)
+
+
+def test_check_shows_what_moved(saved, four, make, cli):
+    other = make({"a": "citra komputer", "e": "graf"})
+    assert cli("replay", "uji", "--index", other.path).stdout.count("Moved") == 0
+    output = cli("replay", saved, "--index", other.path, "--check", status=1).stdout
+    for change in ("a: score 0.49, now 1", "b: rank 2, now not among these", "e: new at rank 2", "2 of 4 lines differ"):
+        assert change in output
+    assert [bool(each.changes) for each in sessions.replay("uji", other)] == [False, True, True, False]
+    assert not any(each.changes for each in sessions.replay("uji"))
+
+
+def test_a_replay_follows_the_session_from_index_to_index(four, make, talk):
+    other = make({"x": "citra", "y": "graf"})
+    say = talk(four, "uji")
+    assert say.ids("citra", f":open {other.path}", "#1") == ["x"]
+    say.close()
+    reply = talk(four)(":replay uji --check")
+    assert [[hit["id"] for hit in each.get("hits", ())] for each in reply["replies"]] == [["a", "b"], [], ["x"]]
+    assert "as it was recorded" in reply["message"]
+
+
+@pytest.mark.parametrize("as_session", [False, True])
+def test_a_session_from_someone_else_writes_nothing(as_session, saved, sample, here, cli, talk):
+    (here / "files").mkdir()
+    (here / "files" / "a.txt").write_text("citra")
+    lines = [
+        "citra",
+        ":export a.csv",
+        ":EXPORT a.md --force",
+        ":save dicuri",
+        ":index files -o new.idx",
+        ":update",
+        ":mark 1",
+        ":eval --plot a.svg --run-dir runs",
+        ":load uji",
+        ":replay uji",
+        ":tutorial",
+        ":quit",
+        "graf",
+    ]
+    header, entry = saved.read_text().splitlines()[:2]
+    entries = [json.dumps(json.loads(entry) | {"line": line, "events": []}) for line in lines]
+    sent = here / ("sent.jsonl" if as_session else "sent.txt")
+    sent.write_text("\n".join([header, *entries] if as_session else lines))
+
+    def everything():
+        return {path: path.read_bytes() for root in (here, sample.path) for path in root.rglob("*") if path.is_file()}
+
+    before = everything()
+    replies = cli("replay", sent, "--index", sample.path, "--format", "json").replies
+    assert [bool(reply["notes"]) for reply in replies[1:-1]] == [True] * 11
+    assert replies[-1]["number"] == 2
+    if as_session:
+        talk(sample)(f":load {sent}", "citra")
+    assert everything() == before
+
+
+def test_a_text_file_replays_a_step_at_a_time(four, here, cli):
+    (here / "lesson.txt").write_text("# a comment\r\n\r\ncitra\r\nrobot\r\ngraf\r\n", encoding="utf-16")
+    replies = cli("replay", "lesson.txt", "--index", four.path, "--step", "--format", "json", lines="\nq\n").replies
+    assert [reply["line"] for reply in replies] == ["citra", "robot"]
+    assert "no recorded results" in cli("replay", "lesson.txt", "--index", four.path, "--check", status=1).stderr
+
+
+def test_what_a_program_does_replays_as_commands(sample, cli):
+    with Session(sample, "uji") as session:
+        session.set(p=float("inf"), top=3)
+        session.ask("citra or medis")
+        session.mark(["S05", "S36"], ["S01"])
+        session.set(links="learned")
+        for query in (
+            session.rerun(1),
+            session.refine(3, 1),
+            session.author("alfa"),
+            session.similar("S05"),
+            session.combine("and<3>"),
+        ):
+            assert query.results.total
+        session.unmark(["S01"], 1)
+    assert "as it was recorded" in cli("replay", "uji", "--check").stdout
+    assert not any(each.changes for each in sessions.replay("uji"))

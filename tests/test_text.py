@@ -1,0 +1,119 @@
+import json
+import random
+import re
+from collections import Counter
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from Sastrawi.Stemmer.StemmerFactory import StemmerFactory
+
+import telusur
+from telusur.index.inverting import invert
+from telusur.sample import DOCUMENTS
+from telusur.text import sastrawi
+from telusur.text.analyzer import Analyzer
+from telusur.text.words import located_words, words
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Café CAFE\u0301 ﬁlsafat sof\u00adt", "cafe cafe filsafat soft"),
+        ("Jum'at Jum’at Qur`an user's 'quoted' users'", "jumat jumat quran user quoted users"),
+        ("anak-anak COVID-19 a_b 3.14", "anak anak covid 19 a b 3 14"),
+        ("Straße Œuvre Łódź İstanbul ＡＢＣ", "strasse oeuvre lodz istanbul abc"),
+        ("Йод हिन्दी 東京 ❤️ x™", "йод हिन्दी 東京 x"),
+    ],
+)
+def test_words(text, expected):
+    assert words(text) == expected.split()
+
+
+@settings(max_examples=500)
+@given(st.text("as1 -'’`ʼé\u0301\u00ad\u200bﬁ½İß.東\n\0", max_size=12) | st.text(max_size=12))
+def test_the_highlighter_sees_the_words_that_the_index_does(text):
+    assert [word for _, _, word in located_words(text)] == words(text)
+
+
+PREFIXES = "di ke se be ber te ter me mem men meng meny menge pe per pel pem pen peng peny ku kau memper keber"
+SUFFIXES = "i an kan is isme isasi nya ku mu lah kah tah pun annya kanlah inyapun"
+
+
+def test_the_stemming_shortcut_gives_pysastrawis_own_stems():
+    rng, roots = random.Random(1), sorted(root for root in sastrawi.roots() if root.isalpha())
+    prefixes = ["", "", *PREFIXES.split()]
+    suffixes = ["", "", *SUFFIXES.split()]
+    vocabulary = set(re.findall("[a-z]+", DOCUMENTS.read_text(encoding="utf-8").lower()))
+    for _ in range(5000):
+        root = rng.choice(roots)
+        root = rng.choice([root, root, root[1:], root[0] + rng.choice(["er", "el", "em", "in"]) + root[1:], root[:2]])
+        vocabulary.add(rng.choice(prefixes) + root + rng.choice(suffixes))
+    library = StemmerFactory().create_stemmer()
+    assert [word for word in sorted(vocabulary - {""}) if sastrawi.stem(word) != library.stem(word)] == []
+
+
+@pytest.mark.parametrize(
+    ("word", "stem"),
+    [
+        ("pemilu", "pemilu"),
+        ("berbasis", "basis"),
+        ("perancangan", "rancang"),
+        ("gerakan", "gerak"),
+        ("dikurangi", "kurang"),
+        ("menangis", "tangis"),
+        ("bali", "bali"),
+        ("memasuki", "masuk"),
+        ("pemrograman", "program"),
+        ("membaca", "baca"),
+    ],
+)
+def test_known_wrong_stems_are_corrected(word, stem):
+    assert Analyzer.configure("id").stem(word) == stem
+
+
+def test_own_lists_are_stored_in_the_index(make, tmp_path):
+    (stems := tmp_path / "stems.txt").write_text("# ours\nCitraan citra\n", encoding="utf-16")
+    (stops := tmp_path / "stops.txt").write_text("graf, robot")
+    path = make({"a": "citraan yang", "b": "graf"}, stems=stems, stopwords=stops).path
+    stems.unlink(), stops.unlink()
+    index = telusur.open(path)
+    assert [index.search(query).ids for query in ("citra", "yang", "graf", '"graf"')] == [["a"], ["a"], [], ["b"]]
+    assert make({"a": "mata ibu"}, stopwords="sastrawi").search("mata").total == 0
+    stems.write_text("one two three")
+    with pytest.raises(telusur.SourceError, match="line 1"):
+        make({"a": "x"}, stems=stems)
+
+
+def test_english(make):
+    index = make({"a": "The library's retrieving systems", "b": "it is"}, "en")
+    assert index.search("libraries and retrieval and the", model="boolean").ids == ["a"]
+    assert index.statistics().counted_words == 3
+
+
+def test_text_in_the_other_language_gets_a_warning(make):
+    english = {"a": "This is the story of a system and of the people who made it."}
+    assert "--language en" in make(english).summary.problems[0].message
+    assert not make(english, "en").summary.problems
+    indonesian = [json.loads(line) for line in DOCUMENTS.read_text(encoding="utf-8").splitlines()[:2]]
+    assert "--language id" in make(indonesian, "en").summary.problems[0].message
+
+
+def test_the_old_sastrawi_package_gets_a_warning(make, monkeypatch):
+    sastrawi.stem("membaca")
+    monkeypatch.setattr(
+        "Sastrawi.Dictionary.ArrayDictionary.ArrayDictionary.__init__", lambda self: setattr(self, "words", [])
+    )
+    assert "pip uninstall Sastrawi" in make({"a": "citra"}).summary.problems[0].message
+
+
+@pytest.mark.parametrize(("seed", "table_bits", "distinct"), [(1, 20, 50), (2, 2, 300), (3, 20, 90_000)])
+def test_inverting_is_exact_whatever_collides(seed, table_bits, distinct, monkeypatch):
+    monkeypatch.setattr("telusur.index.inverting._MOST_TABLE_BITS", table_bits)
+    rng = random.Random(seed)
+    vocabulary = [b"x" * rng.choice([0, 5, 6, 7, 13, 14, 15, 30]) + str(number).encode() for number in range(distinct)]
+    texts = [rng.choices(vocabulary, k=rng.choice([0, distinct])) for _ in range(8)] + [vocabulary[:1]]
+    inverted, stream = invert([b"  ".join(text) for text in texts]), [word for text in texts for word in text]
+    assert list(zip(inverted.words, inverted.counts.tolist(), strict=True)) == sorted(Counter(stream).items())
+    assert inverted.positions.tolist() == sorted(range(len(stream)), key=stream.__getitem__)
+    assert inverted.text_starts.tolist() == [sum(map(len, texts[:at])) for at in range(len(texts) + 1)]
