@@ -52,7 +52,7 @@ def page(conversation: Conversation, query: Query, start: int, count: int) -> Re
     notes = []
     if not view.said_partial and any(hit.partial for hit in hits):
         view.said_partial = True
-        notes.append("~ marks a partial match, which fails the strict logic. :model ranked leaves them out.")
+        notes.append("~ is a partial match: it fails strict logic. :model ranked leaves these out.")
     if any(hit.linked for hit in hits):
         notes.append("+ marks a document that only a link brought in.")
 

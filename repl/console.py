@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 import sys
 from collections.abc import Iterable, Iterator
@@ -24,7 +25,9 @@ class Console:
         self.typed_ahead = ""  # the start of the next line, if it was typed at the pager
 
     def write(self, text: str) -> None:
-        """Text that is already in its final format."""
+        """Text that is already in its final format. A file or a pipe gets it as UTF-8, so that no letter is lost."""
+        if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+            sys.stdout.reconfigure(encoding="utf-8", errors="replace")
         sys.stdout.write(text)
         sys.stdout.flush()
 

@@ -44,13 +44,12 @@ class Conversation:
         """Never raises for anything that can be typed. Ctrl-C is left to the caller."""
         line, prompt = _SURROGATE.sub("\ufffd", line).strip(), self.prompt
         try:
-            reply, journalled = self._dispatch(line)
+            reply = self._dispatch(line)
         except TelusurError as fault:
-            reply, journalled = error(str(fault), line, fault.column if isinstance(fault, QueryError) else None), False
+            reply = error(str(fault), line, fault.column if isinstance(fault, QueryError) else None)
         except Exception as fault:
-            reply, journalled = error(self._diagnosis(fault)), False
-        if journalled:
-            self.view.transcript.append(Exchange(prompt, line, reply))
+            reply = error(self._diagnosis(fault))
+        self.view.transcript.append(Exchange(prompt, line, reply))
         return self.tour.after(line, reply) if self.tour else reply
 
     def deliver(self, reply: Reply, show: Callable[[Reply], None]) -> bool:
@@ -75,24 +74,24 @@ class Conversation:
             return str(damage)
         return f"Telusur has a fault here ({type(fault).__name__}: {fault}). Please report it with the line you typed."
 
-    def _dispatch(self, line: str) -> tuple[Reply, bool]:
+    def _dispatch(self, line: str) -> Reply:
         named = _COMMAND.fullmatch(line)
         if not named:
             from repl.answers import new_answer
 
             with self.session._turn(line):
-                return new_answer(self, self.session.ask(line)), True
+                return new_answer(self, self.session.ask(line))
         from repl.registry import find_command
 
         command = find_command(named[1])
         if command.writes and self.replaying:
             reply = info(f"Skipped :{command.name}.", skipped=True)
             reply.notes.append("A replay writes no files, changes no index, and stays in its own conversation.")
-            return reply, False
+            return reply
         if named[2] and not command.usage:
             raise QueryError(f":{command.name} takes no argument.")
         with self.session._turn(line) if command.journalled else nullcontext():
-            return command.handler(self, named[2]), command.journalled
+            return command.handler(self, named[2])
 
     def warnings(self) -> list[str]:
         """What has happened beside the replies, each said once."""

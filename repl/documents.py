@@ -9,11 +9,18 @@ from repl.view import Lead
 from telusur import Neighbour, Passage, StorageError
 
 _MOST_LINKS = 25  # of each kind on the screen; JSON has them all, and `:follow` reaches them all
-_KINDS = {"out": "links to", "in": "linked from", "learned": "learned"}
+_KINDS = {"out": "links to", "in": "linked from", "both": "linked both ways", "learned": "learned"}
 
 
 def link_label(link: Neighbour) -> str:
     return _KINDS[link.kind] + (f" {link.strength:.2f}" if link.kind == "learned" else "")
+
+
+def _once_each(links: list[Neighbour]) -> list[Neighbour]:
+    """A collection may record a citation from both of its ends."""
+    mutual = {link.id for link in links if link.kind == "out"} & {link.id for link in links if link.kind == "in"}
+    merged = (link._replace(kind="both") if link.id in mutual and link.kind != "learned" else link for link in links)
+    return list(dict.fromkeys(merged))
 
 
 def document_reply(conversation: Conversation, id: str) -> Reply:
@@ -28,13 +35,13 @@ def document_reply(conversation: Conversation, id: str) -> Reply:
     if session.queries:
         title, text = view.query.results.highlight(title.text, "title"), view.query.results.highlight(text.text)
     leads = [Lead("author", name) for name in document.authors] + [Lead("term", term.word) for term in terms]
-    rows = []
+    rows, shown = [], _once_each(links)
     for label, kind in (("authors", "author"), ("key terms", "term")):
         # A no-break space keeps each number with its word when the line is wrapped.
         if named := [f"[{n}]\u00a0{lead.target}" for n, lead in enumerate(leads, 1) if lead.kind == kind]:
             rows.append([label, "  ".join(named)])
     for kind in _KINDS:
-        group = [link for link in links if link.kind == kind]
+        group = [link for link in shown if link.kind == kind]
         for number, link in enumerate(group[:_MOST_LINKS], len(leads) + 1):
             rows.append([link_label(link), f"[{number}] {link.id}  {headline(index.document(link.id))}"])
         if len(group) > _MOST_LINKS:

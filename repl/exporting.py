@@ -6,6 +6,7 @@ from pathlib import Path
 
 from repl.answers import counted
 from repl.conversation import Conversation
+from repl.registry import find_command
 from repl.render import rankings
 from repl.reply import Exchange, Reply, info
 from sessions.replaying import Line, Replay
@@ -30,16 +31,26 @@ def _hits(format: str) -> Exporter:
     return export
 
 
+def _is_reported(exchange: Exchange) -> bool:
+    """Mistakes, help and the keeping of sessions are no part of a report."""
+    if exchange.reply.kind == "error":
+        return False
+    if not exchange.line.startswith(":"):
+        return True
+    command = find_command(exchange.line[1:].split()[0])
+    return not command.writes and command.group not in ("keeping", "helping")
+
+
 def _transcript(conversation: Conversation) -> list[Exchange]:
-    """The lines of a resumed session from before this run are recomputed. Lines that failed are left out."""
+    """The lines of a resumed session from before this run are recomputed."""
     from repl.replaying import turns
 
     view, exchanges = conversation.view, []
     if view.earlier_entries:
         lines = [Line(entry.line, entry) for entry in view.earlier_entries]
         replay = Replay(lines, conversation.session.index, lambda: conversation.session.index)
-        exchanges = [turn.exchange for turn in turns(replay, check=False) if not turn.exchange.reply.failed]
-    if not (exchanges := exchanges + view.transcript):
+        exchanges = [turn.exchange for turn in turns(replay, check=False)]
+    if not (exchanges := list(filter(_is_reported, exchanges + view.transcript))):
         raise QueryError("There is no conversation to export yet. Ask something first, such as: citra and komputer")
     return exchanges
 

@@ -36,7 +36,7 @@ class Command:
     """`arguments` says what to complete in each place, the last repeating: a kind of thing, or a tuple of words.
 
     A command that `writes` files or leaves the conversation is skipped in a replay. One that is not `journalled`
-    is about the session itself, and is no part of it.
+    leaves the session, and is no part of it.
     """
 
     name: str

@@ -13,7 +13,7 @@ def read_settings(text: str) -> dict[str, str]:
     """A comma separates only before `key=`, so `p=1,5` keeps its decimal comma. A model or weighting may lead."""
     first, *rest = (piece.strip(" \t,;") for piece in _KEY.split(text))
     if not re.fullmatch(r"(\w+([,;] *\w+)?)?", first):
-        raise SettingError(f"Cannot read '{text[:80]}'. Write settings as in: model=pnorm,p=2")
+        raise SettingError(f"Cannot read the system '{text[:80]}'. Write settings as in: model=pnorm,p=2")
     weightings = SETTINGS["weighting"].choices.keys() - MODELS.keys()
     given = list(zip(rest[::2], rest[1::2], strict=True))
     for place, word in enumerate(re.findall(r"\w+", first)):

@@ -76,6 +76,10 @@ def test_an_ascii_only_stream(sample, cli):
     assert "?" not in output.replace("Did you mean", "").split("Rank 1")[1]
 
 
+def test_data_keeps_its_letters_whatever_the_locale(make, cli):
+    assert "café" in cli("search", make({"a": "café"}).path, "cafe", "--format", "csv", PYTHONIOENCODING="ascii").stdout
+
+
 def test_a_closed_pipe_ends_quietly(sample):
     command = [sys.executable, "-m", "repl", "open", sample.path]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:

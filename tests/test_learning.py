@@ -110,6 +110,11 @@ def test_following_and_going_back(linked, talk):
     assert "compared with" in say(":explain b")["verdict"]
 
 
+def test_a_mutual_link_is_listed_once(make, talk):
+    index = make([{"id": "a", "text": "", "links": ["b"]}, {"id": "b", "text": "", "links": ["a"]}])
+    assert talk(index)(":show a")["follow"] == [{"number": 1, "kind": "document", "target": "b"}]
+
+
 TOPICAL = {
     "a": "citra pengolahan pengolahan satelit yang",
     "b": "citra pengolahan medis",

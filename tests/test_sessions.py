@@ -179,6 +179,14 @@ def test_a_session_from_someone_else_writes_nothing(as_session, saved, sample, h
     assert everything() == before
 
 
+def test_a_recorded_export_is_skipped_with_a_note(four, talk, here):
+    say = talk(four, "uji")
+    say("citra", ":export a.csv")
+    (here / "a.csv").unlink()
+    assert "writes no files" in say(":replay uji")["replies"][1]["notes"][0]
+    assert not (here / "a.csv").exists()
+
+
 def test_a_text_file_replays_a_step_at_a_time(four, here, cli):
     (here / "lesson.txt").write_text("# a comment\r\n\r\ncitra\r\nrobot\r\ngraf\r\n", encoding="utf-16")
     replies = cli("replay", "lesson.txt", "--index", four.path, "--step", "--format", "json", lines="\nq\n").replies

@@ -34,7 +34,6 @@ def _help(blocks: list[Block], **fields: object) -> Reply:
     "how to use a command, or the query language",
     ":help explain",
     ("command", ()),
-    journalled=False,
 )
 def help_(conversation: Conversation, argument: str) -> Reply:
     """`:help all` gives every command a line."""

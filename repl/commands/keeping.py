@@ -23,7 +23,6 @@ _RECENT = 10
     ":save skripsi",
     ("session",),
     writes=True,
-    journalled=False,
 )
 def save(conversation: Conversation, argument: str) -> Reply:
     """The lines that follow are added to it as you go. `--force` replaces another session of that name."""
@@ -60,7 +59,7 @@ def load(conversation: Conversation, argument: str) -> Reply:
     return reply
 
 
-@command(":sessions [all]", "the saved sessions", arguments=(("all",), ()), journalled=False)
+@command(":sessions [all]", "the saved sessions", arguments=(("all",), ()))
 def sessions(conversation: Conversation, argument: str) -> Reply:
     """Every conversation at the prompt is saved under its date and time. The latest ten of those are listed."""
     if argument not in ("", "all"):
@@ -101,7 +100,6 @@ def sessions(conversation: Conversation, argument: str) -> Reply:
     ":replay",
     ("session",),
     writes=True,
-    journalled=False,
 )
 def replay(conversation: Conversation, argument: str) -> Reply:
     """It takes a name, a session file or a text file of lines; by default, this conversation, which it does not
@@ -130,7 +128,6 @@ def replay(conversation: Conversation, argument: str) -> Reply:
     ":export hasil.csv",
     ("path",),
     writes=True,
-    journalled=False,
 )
 def export(conversation: Conversation, argument: str) -> Reply:
     """The file's ending chooses. `.csv`, `.json` and `.trec` hold the hits shown so far, or with `--all` every one.

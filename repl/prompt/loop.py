@@ -20,7 +20,7 @@ def greeting(conversation: Conversation) -> list[Block]:
         about = f"the sample, {len(index)} model-written Indonesian abstracts on computing"
         first, last = "citra and<10> komputer", (":tutorial", "take a five-minute tour")
     else:
-        words = [each.word for each in index.key_terms(next(iter(index)).id, 2)]
+        words = [each.word for each in sorted(index.key_terms(next(iter(index)).id), key=lambda each: -each.df)[:2]]
         first, last = " and<10> ".join(words) or ":stats", (":help", "see the commands and the query language")
     if session.queries:
         about += f"; resumed with {counted(len(session.queries), 'query', 'queries')}"

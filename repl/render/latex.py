@@ -19,6 +19,7 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 \newcommand{\unichar}[1]{\ifPDFTeX{\scriptsize[U+#1]}\else\symbol{"#1}\fi}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{4pt}
+\setcounter{LTchunksize}{200}
 \setlength{\LTleft}{0pt}
 \setlength{\LTpre}{4pt}
 \setlength{\LTpost}{4pt}
@@ -67,7 +68,7 @@ def _table(
         for side, size in zip(align, sizes, strict=True)
     )
     name = "tabular" if floating else "longtable"
-    head = [" & ".join(headers) + r" \\", r"\midrule" + r"\endhead" * (not floating)] if headers else []
+    head = [" & ".join(headers) + r" \\", r"\midrule"] if headers else []
     body = [" & ".join(row).replace("\n", " ") + r" \\" for row in rows]
     return "\n".join([rf"\begin{{{name}}}{{{columns}}}", r"\toprule", *head, *body, r"\bottomrule", rf"\end{{{name}}}"])
 

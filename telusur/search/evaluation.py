@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from telusur.arrays import Bools, Floats, Ints
+from telusur.arrays import NO_INTS, Bools, Floats, Ints
 from telusur.models import MODELS
 from telusur.models.bag import BagModel
 from telusur.models.base import Model
@@ -46,6 +46,7 @@ class Evaluation:
     def __init__(self, searcher: Searcher, docs: Ints) -> None:
         self._searcher, self._docs = searcher, docs
         self._needles = docs.astype(np.uint32)  # of the postings' own type, which searchsorted would otherwise copy
+        self._bounds = np.array([docs[0], docs[-1] + 1], np.uint32) if len(docs) > _FEW else self._needles
         self._outcomes: dict[Ranking, Outcome] = {}
         self.trace: dict[int, Values] | None = None
 
@@ -76,28 +77,34 @@ class Evaluation:
             return Outcome(value * others, match & others, listed & others)
         return Outcome(value, match, listed)
 
-    def counts(self, leaf: Leaf) -> tuple[Ints, Counts]:
-        """The places of the documents that hold a term, and their counts."""
-        docs, tf = self._searcher.postings(leaf.term)
-        needles = self._needles
+    def counts(self, leaf: Leaf) -> Counts:
+        """A term's counts in those of the documents that hold it."""
+        return self._counts(leaf, *self._find(leaf))
+
+    def _counts(self, leaf: Leaf, at: Ints, tf: Ints) -> Counts:
+        return Counts(self._searcher.store.collection, self._docs[at], tf, leaf.df, type(leaf.term) is not Stem)
+
+    def _find(self, leaf: Leaf) -> tuple[Ints, Ints]:
+        """The holders' places and tf. A short list is looked up in a long one, and two long ones meet in a table."""
+        (docs, tf), needles = self._searcher.postings(leaf.term), self._needles
         if len(needles) > _FEW:
-            span = slice(docs.searchsorted(needles[0]), docs.searchsorted(needles[-1], "right"))
-            docs, tf = docs[span], tf[span]
-        if len(needles) > _FEW and len(docs) < _FEW * len(needles):
-            # With so many documents to find, a table is quicker than a binary search for each.
-            table = np.zeros(needles[-1] - needles[0] + 1, tf.dtype)
-            table[(docs - needles[0]).astype(np.intp)] = tf
-            tf = table.take(self._docs - self._docs[0])
-            at = (tf > 0).nonzero()[0]
-            tf = tf.take(at)
-        elif len(docs):
+            start, end = docs.searchsorted(self._bounds).tolist()
+            docs, tf = docs[start:end], tf[start:end]
+        if not len(docs) or not len(needles):
+            return NO_INTS, NO_INTS
+        if len(needles) <= _FEW or _FEW * len(needles) < len(docs):
             places = docs.searchsorted(needles)
             at = (docs.take(places, mode="clip") == needles).nonzero()[0]
-            tf = tf[places[at]]
-        else:
-            at = np.zeros(0, np.intp)
-        holders = self._docs[at]
-        return at, Counts(self._searcher.store.collection, holders, tf, leaf.df, type(leaf.term) is not Stem)
+            return at, tf[places[at]]
+        if _FEW * len(docs) < len(needles):
+            at = needles.searchsorted(docs)
+            held = needles.take(at) == docs
+            return at[held], tf[held]
+        table = np.zeros(needles[-1] - needles[0] + 1, tf.dtype)
+        table[(docs - needles[0]).astype(np.intp)] = tf
+        tf = table.take(self._docs - self._docs[0])
+        at = (tf > 0).nonzero()[0]
+        return at, tf.take(at)
 
     def _node(self, node: Plan, model: Model, settings: Settings, touched: Bools, negated: bool) -> Values:
         if isinstance(node, Leaf):
@@ -121,9 +128,9 @@ class Evaluation:
         value, match = np.zeros(len(self._docs)), np.zeros(len(self._docs), bool)
         if absent := model.absent(settings):
             value.fill(absent)
-        if leaf.df:
-            at, counts = self.counts(leaf)
-            value[at] = model.present(counts, settings.formulas[1], settings)
+        at, tf = self._find(leaf)
+        if len(at):
+            value[at] = model.present(self._counts(leaf, at, tf), settings.formulas[1], settings)
             match[at] = True
         return Values(value, match)
 
@@ -141,9 +148,10 @@ class Evaluation:
         weighting = settings.formulas[1]
         products, match = np.zeros(len(self._docs)), np.zeros(len(self._docs), bool)
         for term in bag.terms:
-            at, counts = self.counts(term.leaf)
-            products[at] += term.q * model.present(counts, weighting, settings)
-            match[at] = True
+            at, tf = self._find(term.leaf)
+            if len(at):
+                products[at] += term.q * model.present(self._counts(term.leaf, at, tf), weighting, settings)
+                match[at] = True
         norms = self._searcher.norms(weighting, settings).take(self._docs) if model.needs_norms else None
         value = model.finish(products, [term.q for term in bag.terms], norms)
         if bag.any_term and self.trace is None:

@@ -68,7 +68,7 @@ class Explainer:
         return Step(label, value, rule, working, steps, "operator")
 
     def _leaf(self, leaf: Leaf, ranking: Ranking, model: Model, value: float) -> Step:
-        counts = self._evaluation.counts(leaf)[1]
+        counts = self._evaluation.counts(leaf)
         facts = self._facts(leaf, counts)
         if not len(counts.tf):
             return Step(leaf.label, value, *model.show_absent(ranking.settings), facts, "term", _absence(leaf))
@@ -130,7 +130,7 @@ class Explainer:
 
     def _product(self, term: BagTerm, ranking: Ranking, model: BagModel) -> Step:
         settings, weighting, leaf = ranking.settings, ranking.settings.formulas[1], term.leaf
-        counts = self._evaluation.counts(leaf)[1]
+        counts = self._evaluation.counts(leaf)
         facts = self._facts(leaf, counts)
         q = Step("q", term.q, *model.show_query_weight(term.occurs, weighting))
         if not len(counts.tf):

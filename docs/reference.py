@@ -1,0 +1,29 @@
+"""Rewrite the tables of commands and settings in commands.md from the registries: python docs/reference.py"""
+
+from pathlib import Path
+
+from repl.registry import GROUPS, commands
+from telusur.settings import SETTINGS, Settings
+
+PAGE = Path(__file__).with_name("commands.md")
+MARK = "<!-- The rest of this page is written by docs/reference.py. -->\n"
+
+
+def row(*cells: str) -> str:
+    return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |"
+
+
+def page() -> str:
+    lines = ["", "## At the prompt"]
+    for group, title in GROUPS.items():
+        lines += ["", f"### {title}", "", row("Command", "What it does"), "|---|---|"]
+        for each in commands().values():
+            if each.group == group:
+                lines.append(row(f"`{each.synopsis}`", f"{each.summary[0].upper()}{each.summary[1:]}. {each.details}"))
+    lines += ["", "## Settings of `:set`", "", row("Setting", "Default", "Can be", "Meaning"), "|---|---|---|---|"]
+    lines += [row(f"`{name}`", Settings().text(name), each.allowed, each.summary) for name, each in SETTINGS.items()]
+    return PAGE.read_text(encoding="utf-8").partition(MARK)[0] + MARK + "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")
