@@ -1,0 +1,45 @@
+"""What a release stored still opens, and what it offered is still there."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from public_surface import surface
+
+import sessions
+import telusur
+
+RELEASES = sorted(path for path in Path(__file__).with_name("released").iterdir() if path.is_dir())
+
+
+@pytest.fixture(params=RELEASES, ids=[path.name for path in RELEASES])
+def release(request, tmp_path):
+    return shutil.copytree(request.param, tmp_path / "release")
+
+
+def test_the_public_surface_only_grows(release):
+    assert set((release / "surface.txt").read_text(encoding="utf-8").splitlines()) - set(surface()) == set()
+
+
+def test_its_index_and_marks_open_whole(release):
+    index = telusur.open(release / "index")
+    index.check()
+    assert [document[:6] for document in index] == [
+        ("a", "citra komputer", "Citra", ("Penulis Alfa",), ("d",), {"tahun": "2001"}),
+        ("b", "citra yang graf", "", (), (), {}),
+        ("c", "graf robot", "", (), (), {}),
+        ("d", "robot", "", (), (), {}),
+    ]
+    assert [index.search(query).ids for query in ('"yang graf"', "author:alfa", "title:cit*")] == [["b"], ["a"], ["a"]]
+    assert index.search("citra", model="vector", weighting="tf").scores == pytest.approx([2 / 5**0.5, 1 / 2**0.5])
+    assert index.marks.read() == {"citra and komputer": {"a": 1, "c": 1, "b": 0}}
+    assert index.search("komputer", links="both").scores == [0.5, 0.1, 0.1]
+    assert telusur.update(release / "index", [{"id": "e", "text": "citra"}]).search("citra").ids == ["a", "b", "e"]
+
+
+def test_its_session_loads_and_replays(release):
+    index = telusur.open(release / "index")
+    session = sessions.Session(index)
+    session.load(release / "session.jsonl")
+    assert session.ask("wtd(0.2:#dasar, 0.8:#2)").results.scores == pytest.approx([0.616, 0.538, 0.472])
+    assert [each.changes for each in sessions.replay(release / "session.jsonl", index)] == [[]] * 7
