@@ -70,7 +70,7 @@ def answer(
     planned = planner.plan(query)
     text = unparse(planned.read if planned else query)
     ranking = Ranking(searcher, planned.plan if planned else None, settings, text, excluded)
-    notes, ranks = planner.notes, settings.formulas[0].ranks
+    notes, ranks = planner.notes, settings._formulas[0].ranks
     if not ranks and (settings.links != "off" or settings.expand):
         notes.append(f"The {settings.model} model does not rank, so links and expand do not apply.")
     results = Results(ranking, notes, planner.unknown, marks)

@@ -109,7 +109,7 @@ class Results(Sequence[Hit]):
     def _best(self, count: int) -> tuple[Listing, int]:
         settings = self.settings
         try:
-            if settings.links == "off" or not settings.formulas[0].ranks:
+            if settings.links == "off" or not settings._formulas[0].ranks:
                 return self._ranking.top(count)
             best, total = self._ranking.top(max(count, settings.link_top))
             self._boost = self._boost or Boost(self._ranking, best, self._marks)
@@ -201,7 +201,7 @@ class Results(Sequence[Hit]):
             verdict = f"Rank {rank:,} of {self.total:,}, {how}: {explainer.mismatch()}."
         else:
             verdict = f"Not retrieved, because it does not match: {explainer.mismatch()}."
-            if self.settings.formulas[0].lists_partial_matches and self._ranking.plan:
+            if self.settings._formulas[0].lists_partial_matches and self._ranking.plan:
                 score = f"Its value is {figure(value)}, but a" if value > 1e-12 else "A"
                 verdict += f" {score} partial match must hold a term that is asked for and score above 0."
         return Explanation(id, rank, verdict, explainer.tree(self._boost))

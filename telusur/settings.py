@@ -46,7 +46,7 @@ class Settings(Parameters):
         return {name: "inf" if value == math.inf else value for name, value in asdict(self).items()}
 
     @cached_property
-    def formulas(self) -> tuple[Model, Weighting]:
+    def _formulas(self) -> tuple[Model, Weighting]:
         """The model, and the weighting that it really uses."""
         return MODELS[self.model], MODELS[self.model].weighting(self.weighting)
 

@@ -10,13 +10,13 @@ import sys
 import pytest
 
 import telusur
-from telusur.index import datafile
+from telusur.index import datawriter
 from telusur.index.transaction import transaction
 
 # Each child dies at its n-th write, sync, rename or removal, with no chance to clean up.
 KILLER = """
 import os, pathlib, shutil, sys, telusur, telusur.index.writer
-from telusur.index.datafile import DataWriter
+from telusur.index.datawriter import DataWriter
 import telusur.text.sastrawi
 
 for n in range(1000):
@@ -73,14 +73,14 @@ def test_a_kill_at_any_moment_leaves_a_whole_index_and_the_next_run_cleans_up(ve
 
 @pytest.mark.parametrize("writes", [0, 1, 20, 70])
 def test_a_full_disk_leaves_the_old_index(writes, old, monkeypatch):
-    calls, write = iter(range(writes)), datafile.DataWriter.write
+    calls, write = iter(range(writes)), datawriter.DataWriter.write
 
     def filling(self, data):
         if next(calls, None) is None:
             raise OSError(errno.ENOSPC, "No space left on device")
         write(self, data)
 
-    monkeypatch.setattr(datafile.DataWriter, "write", filling)
+    monkeypatch.setattr(datawriter.DataWriter, "write", filling)
     with pytest.raises(telusur.StorageError, match=r"disk is full\. The index is as it was"):
         telusur.update("old")
     assert len(telusur.open("old")) == 1

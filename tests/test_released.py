@@ -41,5 +41,7 @@ def test_its_session_loads_and_replays(release):
     index = telusur.open(release / "index")
     session = sessions.Session(index)
     session.load(release / "session.jsonl")
+    assert (session.settings.model, session.settings.links) == ("inference", "learned")
+    session.set(links="off")
     assert session.ask("wtd(0.2:#dasar, 0.8:#2)").results.scores == pytest.approx([0.616, 0.538, 0.472])
     assert [each.changes for each in sessions.replay(release / "session.jsonl", index)] == [[]] * 7

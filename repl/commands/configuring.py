@@ -30,7 +30,7 @@ def _change(conversation: Conversation, changes: dict[str, str]) -> Reply:
     if session.queries and changes.keys() != {"top"}:
         message += f" :rerun asks #{len(session.queries)} again with it."
     reply = info(message, settings=settings.to_json())
-    if "weighting" in changes and not settings.formulas[0].uses_weighting:
+    if "weighting" in changes and not settings._formulas[0].uses_weighting:
         reply.notes.append(f"The {settings.model} model uses no weighting; this one applies when you switch model.")
     if "links" in changes and settings.links == "learned" and not session.marks():
         reply.notes.append("There are no marks to learn from yet. :mark 1 3 makes some.")

@@ -1,16 +1,16 @@
 """Explaining and comparing scores."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 from grammar import tree
 from repl.arguments import split, target, unquoted, usage
+from repl.contrast import contrast
 from repl.conversation import Conversation
 from repl.registry import command
 from repl.reply import Block, Reply, Table, Text, Tree
 from sessions import Query
-from telusur import Explanation, LinkMatrix, Results, Step
+from telusur import LinkMatrix, Results
 from telusur.descriptions import read_settings
 from telusur.errors import SettingError
 from telusur.models import MODELS
@@ -89,67 +89,15 @@ def why(conversation: Conversation, argument: str) -> Reply:
     first, second = (query.results.explain(view.document(word)) for word in words)
     if first.id == second.id:
         raise usage("why", f"Both are {first.id}.")
-    pairs = list(_paired(first.tree, second.tree, 0))
-    rows = [["rank", *(f"{each.rank:,}" if each.rank else "none" for each in (first, second)), ""]]
-    for level, a, b in pairs:
-        step = a or b
-        assert step
-        values = [figure(each.value) if each else "-" for each in (a, b)]
-        gap = (a.value if a else 0) - (b.value if b else 0)
-        difference = f"{gap:+.6f}" if gap and step.kind not in ("count", "detail") else ""
-        rows.append(["\u00a0" * 2 * min(level, 8) + step.label, *values, difference])
-    verdict = _verdict(first, second, pairs)
+    table, verdict = contrast(first, second)
     blocks: list[Block] = [
         _heading(query, first.id, second.id),
-        Table(["", first.id, second.id, "difference"], rows, "lrrr"),
+        table,
         Text(verdict),
     ]
     return Reply(
         "why", blocks, {"number": query.number, "message": verdict, "documents": [first.to_json(), second.to_json()]}
     )
-
-
-Pair = tuple[int, Step | None, Step | None]
-
-
-def _paired(a: Step | None, b: Step | None, level: int) -> Iterator[Pair]:
-    """The steps of two explanations, matched by label. Counts and factors that are the same in both are left out."""
-    if a and b and a.label != b.label:  # a document that fails the logic has one more step on top
-        a, b = (replace(each.children[-1], value=each.value) if each.label == "score" else each for each in (a, b))
-    if a and b and a.kind in ("count", "detail") and a.value == b.value:
-        return
-    yield level, a, b
-    unmatched = list(b.children) if b else []
-    for child in a.children if a else ():
-        twin = next(
-            (
-                at
-                for at, each in enumerate(unmatched)
-                if each.label == child.label or "score" in (each.label, child.label)
-            ),
-            None,
-        )
-        yield from _paired(child, None if twin is None else unmatched.pop(twin), level + 1)
-    for child in unmatched:
-        yield from _paired(None, child, level + 1)
-
-
-def _verdict(first: Explanation, second: Explanation, pairs: list[Pair]) -> str:
-    if not (first.rank and second.rank):
-        return " ".join(f"{each.id}: {each.verdict}" for each in (first, second))
-    winner, loser, sign = (first, second, 1) if first.rank < second.rank else (second, first, -1)
-    if first.score == second.score:
-        return f"They tie, and {winner.id} comes first in the collection."
-    gaps = {
-        step.label: sign * ((a.value if a else 0) - (b.value if b else 0))
-        for _, a, b in pairs
-        if (step := a or b) and step.kind in ("term", "link")
-    }
-    verdict = f"{winner.id} outranks {loser.id} by {figure(winner.score - loser.score)}."
-    for name, direction in ((winner.id, 1), (loser.id, -1)):
-        ahead = sorted((label for label in gaps if direction * gaps[label] > 0), key=lambda label: -abs(gaps[label]))
-        verdict += f" {name} has more of {', '.join(ahead[:5])}." if ahead else ""
-    return verdict
 
 
 @command(":compare [SETTINGS...]", "the latest query under several settings", ":compare p=1 p=10 p=5000", ("system",))

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from telusur.arrays import NO_INTS, Ints, narrowed, starts_of
-from telusur.index.datafile import DataWriter
+from telusur.index.datawriter import DataWriter
 from telusur.index.lexicon import number_terms, number_words, write_lexicon
 from telusur.index.merge import write_postings
 from telusur.index.naming import write_names

@@ -1,8 +1,7 @@
-"""A data file: named arrays laid end to end, written once and then memory-mapped."""
+"""Reading a data file: named arrays laid end to end, and memory-mapped."""
 
 from __future__ import annotations
 
-import hashlib
 import mmap
 import os
 from bisect import bisect_left
@@ -13,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from telusur.arrays import Ints, narrowed, ranges, starts_of
+from telusur.arrays import Ints, ranges, starts_of
 
 
 def map_file(path: Path) -> memoryview:
@@ -21,53 +20,6 @@ def map_file(path: Path) -> memoryview:
         if not os.fstat(file.fileno()).st_size:
             return memoryview(b"")
         return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
-
-
-class DataWriter:
-    """Writes in order, never through a mapping, so that a full disk is an error and not a crash."""
-
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self._file = path.open("xb")
-        self._checksum = hashlib.sha256()
-        self._size = 0
-        self._arrays: dict[str, list[Any]] = {}
-
-    def __enter__(self) -> DataWriter:
-        return self
-
-    def __exit__(self, *failure: object) -> None:
-        self._file.close()
-
-    def write(self, data: bytes | memoryview) -> None:
-        self._file.write(data)
-        self._checksum.update(data)
-        self._size += len(data)
-
-    def add(self, name: str, array: NDArray[Any] | bytes) -> None:
-        """Store an array, or more of the one that was stored last."""
-        values = np.frombuffer(array, np.uint8) if isinstance(array, bytes) else np.ascontiguousarray(array)
-        if name not in self._arrays:
-            self.write(bytes(-self._size % 8))
-            self._arrays[name] = [values.dtype.str, self._size, 0]
-        self._arrays[name][2] += len(values)
-        self.write(values.view(np.uint8).data)
-
-    def add_strings(self, name: str, strings: Sequence[bytes]) -> None:
-        self.add(f"{name}.starts", narrowed(starts_of(np.fromiter(map(len, strings), np.int64, len(strings)))))
-        self.add(name, b"".join(strings))
-
-    def finish(self) -> dict[str, Any]:
-        """Put the file on the disk, and give its entry for the manifest."""
-        self._file.flush()
-        os.fsync(self._file.fileno())
-        self._file.close()
-        return {
-            "name": self.path.name,
-            "size": self._size,
-            "sha256": self._checksum.hexdigest(),
-            "arrays": self._arrays,
-        }
 
 
 class DataFile:

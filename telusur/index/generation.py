@@ -17,7 +17,8 @@ from telusur.document import Document
 from telusur.errors import SourceError
 from telusur.index import inventory
 from telusur.index.catalog import Cataloguer
-from telusur.index.datafile import DataWriter, map_file
+from telusur.index.datafile import map_file
+from telusur.index.datawriter import DataWriter
 from telusur.index.intake import PARALLEL_FROM, Task, document_tasks, effort, file_tasks, run_task
 from telusur.index.inventory import NO_FILE, RECORDS, Entry, Source
 from telusur.index.segment import Segment
@@ -57,8 +58,8 @@ class Generation:
         entries = [entry for source in sources for entry in source.entries]
         with DataWriter(self._change.file("segments")) as file:
             self._read(file, [entry for entry in entries if entry.first is None], records)
-            self._summary.notices += chain.from_iterable(entry.notices for entry in entries)
-            self._check(sum(entry.count for entry in entries), strict)
+            self._summary.notices += [notice for entry in entries if entry.notices for notice in entry.notices]
+            self._check(any(entry.count for entry in entries), strict)
             slots, inherited = self._place(file, entries)
             files = {"segments": file.finish()}
         with DataWriter(self._change.file("catalog")) as catalog:
@@ -68,7 +69,7 @@ class Generation:
             cataloguer = Cataloguer(self._analyzer, self._earlier, self._workers, scratch, self._progress, report)
             counts = cataloguer.write(catalog, segments, slots, inherited)
             catalog.add("inventory", inventory.packed(sources))
-            self._check(len(slots), strict)
+            self._check(True, strict)
             files["catalog"] = catalog.finish()
         self._summary.documents, self._summary.terms = counts["documents"], counts["terms"]
         return {
@@ -81,7 +82,7 @@ class Generation:
             "text": self._analyzer.to_json(),
         }
 
-    def _check(self, documents: int, strict: bool) -> None:
+    def _check(self, documents: bool, strict: bool) -> None:
         problems = self._summary.problems
         if documents and not (strict and problems):
             return

@@ -7,7 +7,7 @@ from itertools import compress, count
 import numpy as np
 
 from telusur.arrays import Bools, Ints, joined, narrowed, starts_of
-from telusur.index.datafile import DataWriter
+from telusur.index.datawriter import DataWriter
 from telusur.index.tally import Stretches, Tally
 
 

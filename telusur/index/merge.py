@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from telusur.arrays import Floats, Ints, joined, pieces, starts_of
-from telusur.index.datafile import DataWriter
+from telusur.index.datawriter import DataWriter
 from telusur.index.store import LARGE_TF, Postings
 from telusur.index.workers import in_threads
 from telusur.models.counts import Collection, Counts, Parameters

@@ -6,7 +6,7 @@ from itertools import count
 import numpy as np
 
 from telusur.arrays import Ints
-from telusur.index.datafile import DataWriter
+from telusur.index.datawriter import DataWriter
 from telusur.index.segment import Segment
 from telusur.sources import Notice
 

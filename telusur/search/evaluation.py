@@ -64,7 +64,7 @@ class Evaluation:
         return ranking in self._outcomes
 
     def run(self, ranking: Ranking) -> Outcome:
-        size, model = len(self._docs), ranking.settings.formulas[0]
+        size, model = len(self._docs), ranking.settings._formulas[0]
         if ranking.plan is None:
             return Outcome(np.zeros(size), np.zeros(size, bool), np.zeros(size, bool))
         touched = np.zeros(size, bool)
@@ -130,7 +130,7 @@ class Evaluation:
             value.fill(absent)
         at, tf = self._find(leaf)
         if len(at):
-            value[at] = model.present(self._counts(leaf, at, tf), settings.formulas[1], settings)
+            value[at] = model.present(self._counts(leaf, at, tf), settings._formulas[1], settings)
             match[at] = True
         return Values(value, match)
 
@@ -145,7 +145,7 @@ class Evaluation:
         return Values(value * match if model.zero_without_match else value, match)
 
     def _bag(self, bag: Bag, model: BagModel, settings: Settings) -> Values:
-        weighting = settings.formulas[1]
+        weighting = settings._formulas[1]
         products, match = np.zeros(len(self._docs)), np.zeros(len(self._docs), bool)
         for term in bag.terms:
             at, tf = self._find(term.leaf)

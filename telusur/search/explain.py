@@ -45,7 +45,7 @@ class Explainer:
         value = self._evaluation.run(ranking).value.item()
         if ranking.plan is None:
             return Step("no terms", value, kind="operator", remark="the query has only stop words")
-        step = self._node(ranking.plan, ranking, ranking.settings.formulas[0], level)
+        step = self._node(ranking.plan, ranking, ranking.settings._formulas[0], level)
         if step.value == value:
             return step
         why = "it is the document that the others are compared with" if self._doc == ranking.excluded else "no match"
@@ -72,7 +72,7 @@ class Explainer:
         facts = self._facts(leaf, counts)
         if not len(counts.tf):
             return Step(leaf.label, value, *model.show_absent(ranking.settings), facts, "term", _absence(leaf))
-        shown, steps = model.show_present(counts, ranking.settings.formulas[1], ranking.settings)
+        shown, steps = model.show_present(counts, ranking.settings._formulas[1], ranking.settings)
         return Step(leaf.label, value, *shown, facts + steps, "term", self._reading(leaf))
 
     def _facts(self, leaf: Leaf, counts: Counts) -> tuple[Step, ...]:
@@ -113,7 +113,7 @@ class Explainer:
         return Step(node.label, value, rule, working, steps, "reference", remark)
 
     def _bag(self, bag: Bag, ranking: Ranking, model: BagModel, value: float, match: bool, level: int) -> Step:
-        settings, weighting = ranking.settings, ranking.settings.formulas[1]
+        settings, weighting = ranking.settings, ranking.settings._formulas[1]
         steps = tuple(self._product(term, ranking, model) for term in bag.terms)
         values = [step.value for step in steps] or [0.0]
         products = Step("", total(values), "", listed("{}", values, " + "), steps, "operator")
@@ -129,7 +129,7 @@ class Explainer:
         return Step("score", value, "0 for a document that does not match", children=(logic, scored), kind="operator")
 
     def _product(self, term: BagTerm, ranking: Ranking, model: BagModel) -> Step:
-        settings, weighting, leaf = ranking.settings, ranking.settings.formulas[1], term.leaf
+        settings, weighting, leaf = ranking.settings, ranking.settings._formulas[1], term.leaf
         counts = self._evaluation.counts(leaf)
         facts = self._facts(leaf, counts)
         q = Step("q", term.q, *model.show_query_weight(term.occurs, weighting))
@@ -192,7 +192,7 @@ class Explainer:
         rankings = [self._ranking, *reversed(self._ranking.prerequisites(lambda each: False))][:_MOST_REFERENCES]
         for ranking in (each for each in rankings if each.settings.model == "inference"):
             self._evaluation.run(ranking)
-            model = ranking.settings.formulas[0]
+            model = ranking.settings._formulas[0]
             pending = [ranking.plan]
             for node in pending:
                 if not isinstance(node, Branch):

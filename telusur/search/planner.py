@@ -33,7 +33,7 @@ class Planner:
         self._searcher, self._settings, self._resolve = searcher, settings, resolve
         self._vocabulary = searcher.store.vocabulary
         self._stopwords = searcher.store.analyzer.stopwords
-        self._model, self._weighting = settings.formulas
+        self._model, self._weighting = settings._formulas
         self._terms = 0
         self._left_out: list[str] = []
         self.notes: list[str] = []

@@ -57,7 +57,7 @@ class Ranking:
         self, searcher: Searcher, plan: Plan | None, settings: Settings, text: str, excluded: int | None = None
     ) -> None:
         self.searcher, self.settings, self.text, self.excluded = searcher, settings, text, excluded
-        model, weighting = settings.formulas
+        model, weighting = settings._formulas
         found = list(ends(plan))
         if plan is not None and isinstance(model, BagModel):
             if any(isinstance(end, Recalled) for end, _ in found):
@@ -102,7 +102,7 @@ class Ranking:
 
     @property
     def is_scaled(self) -> bool:
-        model, weighting = self.settings.formulas
+        model, weighting = self.settings._formulas
         return model.can_pass_one(weighting)
 
     @cached_property

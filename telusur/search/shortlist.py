@@ -80,7 +80,7 @@ def _add_up(terms: list[tuple[Gains, float]], size: int) -> NDArray[np.float32]:
 
 
 def _gains(searcher: Searcher, leaf: Leaf, form: Form, s: Settings) -> Gains:
-    model, weighting = s.formulas
+    model, weighting = s._formulas
     key = (leaf.term, form.key, model.name, weighting.name, s.alpha, s.beta, s.k1, s.b)
     found: Gains | None = searcher.gains.get(key)
     if found is not None:
@@ -102,7 +102,7 @@ def _gains(searcher: Searcher, leaf: Leaf, form: Form, s: Settings) -> Gains:
 
 
 def _form(plan: Plan | None, s: Settings) -> Form | None:
-    model = s.formulas[0]
+    model = s._formulas[0]
     if isinstance(plan, Bag):
         # The cosine's cap would tie documents that the sums tell apart. Only a term that is not a stem can reach it.
         capped = model.name == "vector" and any(type(term.leaf.term) is not Stem for term in plan.terms)
