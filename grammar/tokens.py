@@ -67,10 +67,10 @@ def standardise(text: str) -> str:
     return text.replace("`", "'") if text.isascii() else "".join(map(_standard, text))
 
 
-def _scan(text: str) -> list[Token]:
+def _scan(text: str, standardised: str) -> list[Token]:
     """Every token of any text, stray punctuation included."""
     tokens = []
-    for token in lark_parser().lex(standardise(text)):
+    for token in lark_parser().lex(standardised):
         start = token.start_pos or 0
         tokens.append(Token(token.type, text[start : start + len(token)], start))
     return tokens
@@ -79,7 +79,7 @@ def _scan(text: str) -> list[Token]:
 def significant(text: str, notes: list[str]) -> Iterator[Token]:
     """The tokens that the grammar reads. Punctuation that means something in other search tools gets a note."""
     seen = standardise(text)
-    tokens = _scan(text)
+    tokens = _scan(text, seen)
     callers: list[str] = []  # what opened each pending parenthesis
     previous, resume = "", 0
     for token, following in zip(tokens, [*tokens[1:], None], strict=False):

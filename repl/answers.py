@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from repl.reply import Block, Hits, Reply, Terms, Text
 from sessions import Query
+from telusur import Hit
 
 if TYPE_CHECKING:
     from repl.conversation import Conversation
@@ -36,6 +38,16 @@ def new_answer(conversation: Conversation, query: Query) -> Reply:
     return reply
 
 
+def result_fields(query: Query, hits: Sequence[Hit]) -> dict[str, Any]:
+    return {
+        "number": query.number,
+        "query": query.results.query,
+        "total": query.results.total,
+        "settings": query.settings.to_json(),
+        "hits": [hit.to_json() for hit in hits],
+    }
+
+
 def page(conversation: Conversation, query: Query, start: int, count: int) -> Reply:
     results, view = query.results, conversation.view
     hits = results.page(start, count)
@@ -55,14 +67,4 @@ def page(conversation: Conversation, query: Query, start: int, count: int) -> Re
         notes.append("~ is a partial match: it fails strict logic. :model ranked leaves these out.")
     if any(hit.linked for hit in hits):
         notes.append("+ marks a document that only a link brought in.")
-
-    def fields() -> dict[str, Any]:
-        return {
-            "number": query.number,
-            "query": results.query,
-            "total": results.total,
-            "settings": query.settings.to_json(),
-            "hits": [hit.to_json() for hit in hits],
-        }
-
-    return Reply("results", blocks, fields, notes)
+    return Reply("results", blocks, lambda: result_fields(query, hits), notes)

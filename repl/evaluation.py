@@ -8,6 +8,7 @@ import warnings
 from typing import TYPE_CHECKING
 
 import telusur
+from repl.answers import counted
 from telusur import sample
 from telusur.errors import SettingError
 
@@ -95,7 +96,7 @@ def measure(
     notes = [*evaluation.notes, *[_SAMPLE_NOTE] * is_sample]
     if arguments.run_dir is not None:
         count = len(evaluation.systems)
-        notes.append(f"Wrote {count:,} run{'s' * (count > 1)} in {arguments.run_dir}.")
+        notes.append(f"Wrote {counted(count, 'run')} in {arguments.run_dir}.")
     if arguments.plot is not None:
         notes += _plot(evaluation, arguments.plot)
     return evaluation, notes

@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 
+from repl.answers import counted
 from repl.render.curve import system_letter
 from repl.reply import Block, Curve, Reply, Table, Text
 from telusur import Evaluation, SystemResult
@@ -17,7 +18,7 @@ _SWEEP_MEASURES = ("map", "r-precision", "mrr", "p@10", "ndcg@10")
 
 def report(evaluation: Evaluation, arguments: argparse.Namespace, notes: list[str]) -> Reply:
     measure, systems, count = arguments.measure, evaluation.systems, len(evaluation.topics)
-    summary = f"{count:,} topic{'s' * (count > 1)}, {evaluation.relevant:,} relevant, to depth {evaluation.depth:,}"
+    summary = f"{counted(count, 'topic')}, {evaluation.relevant:,} relevant, to depth {evaluation.depth:,}"
     blocks: list[Block] = [Text(summary, "heading")]
     labels = _labels(systems)
     if labels != [system.name for system in systems] and (arguments.per_topic or not systems[0].swept):

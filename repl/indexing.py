@@ -76,7 +76,7 @@ def notice_lines(summary: Summary) -> list[str]:
 def summary_reply(index: Index, updated: bool, with_notices: bool) -> Reply:
     summary = index.summary
     assert summary
-    size = size_text(sum(entry["size"] for entry in index._store.manifest["files"].values()))
+    size = size_text(index._store.bytes_on_disk)
     figures = f"{counted(summary.documents, 'document')}, {counted(summary.terms, 'term')}, {size}"
     skipped = len({notice.source for notice in summary.notices if notice.kind == "skipped"})
     if not updated:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
@@ -83,6 +84,7 @@ def command(
     return register
 
 
+@cache
 def commands() -> dict[str, Command]:
     for group in GROUPS:
         import_module(f"repl.commands.{group}")

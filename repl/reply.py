@@ -104,8 +104,8 @@ class Reply:
         return [*self.blocks, *(Text(note, "note") for note in self.notes)]
 
 
-def info(message: str, *blocks: Block, **fields: Any) -> Reply:
-    return Reply("info", [Text(message), *blocks], {"message": message, **fields})
+def info(message: str, **fields: Any) -> Reply:
+    return Reply("info", [Text(message)], {"message": message, **fields})
 
 
 def error(message: str, line: str = "", column: int | None = None) -> Reply:

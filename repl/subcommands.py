@@ -23,8 +23,8 @@ Parser = argparse.ArgumentParser
 Arguments = argparse.Namespace
 
 
-def _add_index(parser: Parser, **options: str) -> None:
-    parser.add_argument("index", metavar="INDEX", help="the index's folder, or: sample", nargs=options.get("nargs"))
+def _add_index(parser: Parser, nargs: str | None = None) -> None:
+    parser.add_argument("index", metavar="INDEX", help="the index's folder, or: sample", nargs=nargs)
 
 
 def _add_format(parser: Parser, *others: str) -> None:

@@ -98,6 +98,10 @@ class Recording(NamedTuple):
     entries: list[Entry]
     torn: bool
 
+    @property
+    def warnings(self) -> list[str]:
+        return [f"The last line of {self.path.name} was never finished, and was left out."] if self.torn else []
+
 
 def is_session_file(path: Path) -> bool:
     """As against a plain text file of lines."""

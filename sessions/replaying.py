@@ -46,8 +46,7 @@ def read_lines(source: str | os.PathLike[str]) -> tuple[list[Line], list[str]]:
     path = find_session(source)
     if is_session_file(path):
         recording = read_session(path)
-        warnings = [f"The last line of {path.name} was never finished, and was left out."] * recording.torn
-        return [Line(entry.line, entry) for entry in recording.entries], warnings
+        return [Line(entry.line, entry) for entry in recording.entries], recording.warnings
     from telusur.sources.decoding import read_text
 
     return [Line(line.strip(), None) for line in read_text(path).split("\n") if not is_skipped(line)], []

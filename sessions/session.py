@@ -195,7 +195,7 @@ class Session:
         return marks
 
     def _link_marks(self, settings: Settings) -> Judgments:
-        return self.marks() if settings.links in ("learned", "both") else {}
+        return self.marks() if settings._reads_marks else {}
 
     def marks_of(self, target: int | str | None = None) -> dict[str, int]:
         return dict(self.marks().get(self.query(target)._need, {}))
@@ -269,8 +269,7 @@ class Session:
             keeper.close()
             raise
         keeper.entries = recording.entries
-        if recording.torn:
-            keeper.warnings.append(f"The last line of {path.name} was never finished, and was left out.")
+        keeper.warnings += recording.warnings
         try:
             if keeper.journal:
                 keeper.journal.rewrite(keeper.entries)

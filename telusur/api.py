@@ -122,7 +122,7 @@ class Index:
         without: str | None = None,
     ) -> Results:
         if marks is None:
-            marks = self.marks.read() if settings.links in ("learned", "both") else {}
+            marks = self.marks.read() if settings._reads_marks else {}
         excluded = self._store.number(without) if without is not None and without in self else None
         return answer(self._searcher, query, settings, references or {}, marks, excluded)
 
@@ -146,7 +146,7 @@ class Index:
 
     def term(self, word: str) -> TermReport:
         found = words(word)
-        if len(set(map(self._store.analyzer.stem, found))) != 1:
+        if len(set(map(self._store.vocabulary.stem, found))) != 1:
             raise QueryError("Give one word, such as: pengolahan")
         return term_report(self._searcher, found[0])
 

@@ -14,6 +14,7 @@ from telusur.errors import QueryError
 from telusur.models.linkmatrix import LinkMatrix
 from telusur.models.steps import Step, figure
 from telusur.search import feedback
+from telusur.search.evaluation import ABOVE_ZERO
 from telusur.search.feedback import Suggestion
 from telusur.search.links import Boost, Judgments
 from telusur.search.ranking import Listing, Ranking
@@ -202,7 +203,7 @@ class Results(Sequence[Hit]):
         else:
             verdict = f"Not retrieved, because it does not match: {explainer.mismatch()}."
             if self.settings._formulas[0].lists_partial_matches and self._ranking.plan:
-                score = f"Its value is {figure(value)}, but a" if value > 1e-12 else "A"
+                score = f"Its value is {figure(value)}, but a" if value > ABOVE_ZERO else "A"
                 verdict += f" {score} partial match must hold a term that is asked for and score above 0."
         return Explanation(id, rank, verdict, explainer.tree(self._boost))
 

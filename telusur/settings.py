@@ -51,6 +51,11 @@ class Settings(Parameters):
         return MODELS[self.model], MODELS[self.model].weighting(self.weighting)
 
     @property
+    def _reads_marks(self) -> bool:
+        """Whether an answer depends on the relevance marks, through learned links."""
+        return self.links in ("learned", "both")
+
+    @property
     def shown_weighting(self) -> str:
         """The weighting, with `auto` replaced by what it stands for."""
         return MODELS[self.model].default_weighting if self.weighting == "auto" else self.weighting

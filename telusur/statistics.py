@@ -64,7 +64,7 @@ def collection_statistics(store: Store) -> Statistics:
         counted_words=manifest["counted_words"],
         average_length=manifest["counted_words"] / store.size,
         links=manifest["links"],
-        bytes=sum(entry["size"] for entry in manifest["files"].values()),
+        bytes=store.bytes_on_disk,
         language=analyzer.language,
         stemmer=LANGUAGES[analyzer.language].stemmer,
         stopword_source=analyzer.stopword_source,

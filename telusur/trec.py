@@ -12,10 +12,10 @@ def trec_id(id: str) -> str:
     return re.sub(r"[\s\x00-\x1f\x7f-\x9f]", lambda found: quote(found[0]), id)
 
 
-def run_lines(topic: str, ids: Sequence[str], scores: Sequence[float], name: str, first_rank: int = 1) -> Iterator[str]:
+def run_lines(topic: str, ids: Sequence[str], scores: Sequence[float], name: str) -> Iterator[str]:
     """trec_eval ignores ranks and sorts by 32-bit score, so a tied score is written one step below the one before."""
     previous, topic, name = np.float32(np.inf), trec_id(topic), trec_id(name)
-    for rank, (id, score) in enumerate(zip(ids, np.array(scores, np.float32), strict=True), first_rank):
+    for rank, (id, score) in enumerate(zip(ids, np.array(scores, np.float32), strict=True), 1):
         if score >= previous:
             # Near 0 the next number down is subnormal, which some builds read as 0.
             score = min(np.nextafter(previous, np.float32(-np.inf)), previous - np.float32(1e-30))

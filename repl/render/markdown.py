@@ -27,10 +27,7 @@ def _marked(passage: Passage) -> str:
 
 def _table(headers: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> str:
     rule = ["--:" if side == "r" else ":--" for side in align]
-    lines = (
-        [" ".join(cell.split(" ")).replace("\n", " ") for cell in row]
-        for row in (headers or [""] * len(align), rule, *rows)
-    )
+    lines = ([cell.replace("\n", " ") for cell in row] for row in (headers or [""] * len(align), rule, *rows))
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 

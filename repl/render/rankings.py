@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Sequence
 
+from repl.answers import result_fields
 from repl.render.spreadsheet import csv_text
 from sessions import Query
 from telusur import Hit
@@ -15,9 +16,7 @@ def _csv(query: Query, hits: Sequence[Hit]) -> str:
 
 
 def _json(query: Query, hits: Sequence[Hit]) -> str:
-    results = query.results
-    answer = {"kind": "results", "number": query.number, "query": results.query, "total": results.total}
-    answer |= {"settings": query.settings.to_json(), "hits": [hit.to_json() for hit in hits], "notes": results.notes}
+    answer = {"kind": "results", **result_fields(query, hits), "notes": query.results.notes}
     return json.dumps(answer, indent=1) + "\n"
 
 

@@ -110,7 +110,7 @@ def _systems(given: Description | Iterable[Description], sweep: Sweep | None, fo
 def _teacher(
     index: Index, systems: Sequence[System], matched: Matched, leave_one_out: bool, marks: Judgments | None
 ) -> tuple[LeaveOneOut | Marked, list[str]]:
-    if not any(system.learns_links for system in systems):
+    if not any(system.settings._reads_marks for system in systems):
         idle = "No system learns links, so --leave-one-out changes nothing. Add one with links=learned."
         return Marked({}), [idle] if leave_one_out else []
     teacher = LeaveOneOut(matched.grades) if leave_one_out else Marked(index.marks.read() if marks is None else marks)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from telusur.errors import SourceError
+from telusur.sources.columns import plain_name
 from telusur.sources.decoding import printable_path, read_text
 from telusur.sources.notices import Notes
 
@@ -36,13 +37,8 @@ def without_comments(text: str) -> str:
     return _COMMENT.sub("", _SEPARATOR_LINE.sub("", text))
 
 
-def column_key(name: str) -> str:
-    """`Query ID`, `query-id` and `query_id` are one name."""
-    return re.sub(r"[\W_]+", "", name.casefold())
-
-
 def find_column(names: Sequence[str], wanted: Sequence[str]) -> int | None:
-    keys = [column_key(name) for name in names]
+    keys = [plain_name(name) for name in names]
     return next((keys.index(key) for key in wanted if key in keys), None)
 
 

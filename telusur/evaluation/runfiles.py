@@ -3,11 +3,11 @@
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from telusur.errors import StorageError
-from telusur.files import PENDING
+from telusur.files import replacing
 from telusur.trec import run_lines
 
 Write = Callable[[str, Sequence[str], Sequence[float]], None]
@@ -24,16 +24,14 @@ def run_paths(folder: str | os.PathLike[str], names: Sequence[str]) -> list[Path
 @contextmanager
 def run_writer(path: Path) -> Iterator[Write]:
     """Rankings go to disk as they are made, and the file takes its name only when it is whole."""
-    pending = path.with_name(f"{path.name}.{os.getpid()}{PENDING}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with pending.open("w", encoding="utf-8", errors="backslashreplace", newline="\n") as file:
+        with (
+            replacing(path) as pending,
+            pending.open("w", encoding="utf-8", errors="backslashreplace", newline="\n") as file,
+        ):
             yield lambda topic, ids, scores: file.writelines(run_lines(topic, ids, scores, path.stem))
-        pending.replace(path)
     except OSError as error:
         raise StorageError(
             f"Cannot write runs in {path.parent}: {error.strerror}. Give a folder that can be written to."
         ) from None
-    finally:
-        with suppress(OSError):
-            pending.unlink(missing_ok=True)

@@ -59,7 +59,7 @@ class Runner:
         forms = system.forms
         if not all(words(question.texts[form - 1]) for form in forms):
             return None
-        marks = self.teacher.marks(question) if system.learns_links else {}
+        marks = self.teacher.marks(question) if system.settings._reads_marks else {}
         try:
             if not system.is_combination:
                 return self._ask(question, forms[0], system.settings, marks)

@@ -37,10 +37,6 @@ class System:
     def is_combination(self) -> bool:
         return not isinstance(self.query, tree.Reference)
 
-    @property
-    def learns_links(self) -> bool:
-        return self.settings.links in ("learned", "both")
-
     def form_settings(self, form: int) -> Settings:
         """Links and expansion apply once, to the whole, and only a form's ranking is used, never its list."""
         return self.settings.changed(**{"links": "off", "expand": 0, "top": 1, **self.changes.get(form, {})})

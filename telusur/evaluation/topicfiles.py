@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from telusur.errors import SettingError, SourceError, unknown
-from telusur.evaluation.rows import Row, column_key, find_column, quoted_rows, split_rows, without_comments
+from telusur.evaluation.rows import Row, find_column, quoted_rows, split_rows, without_comments
+from telusur.sources.columns import plain_name
 from telusur.sources.smart import parse_smart
 from telusur.sources.trec import parse_trec
 
@@ -45,11 +46,11 @@ def _chosen(file: TopicFile, present: Sequence[str], usual: Sequence[str]) -> li
     """The fields to search for, out of those that the file has."""
     if not file.fields:
         return list(usual)
-    spelled = {column_key(name): name for name in present}
+    spelled = {plain_name(name): name for name in present}
     for field in file.fields:
-        if column_key(field) not in spelled:
+        if plain_name(field) not in spelled:
             raise SettingError(f"{file.name}: {unknown('field', field, present)}")
-    return [spelled[column_key(field)] for field in file.fields]
+    return [spelled[plain_name(field)] for field in file.fields]
 
 
 def _text_field(names: Sequence[str]) -> list[str]:

@@ -1,1 +1,1 @@
-"""How are counts, positions and text stored, and how does a stored index change safely? See docs/index-format.md."""
+"""How are counts, positions and text stored, and how does a stored index change safely? See docs/index.md."""

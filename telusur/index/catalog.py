@@ -17,7 +17,7 @@ from telusur.index.naming import write_names
 from telusur.index.segment import Segment
 from telusur.index.store import Store
 from telusur.index.summary import Progress, language_notice
-from telusur.index.tally import Inherited, Part, Tally
+from telusur.index.tally import PER_DOCUMENT, Inherited, Part, Tally
 from telusur.index.workers import Workers
 from telusur.sources import Notice
 from telusur.text.analyzer import Analyzer
@@ -75,7 +75,7 @@ class Cataloguer:
         ]
         tally.count(parts, self.scratch, self.workers.count)
         collection = tally.collection()
-        for name in ("length", "max_tf", "log_norm"):
+        for name in PER_DOCUMENT:
             catalog.add(name, getattr(collection, name))
         self.progress("merging", 1, 3)
         df = write_postings(catalog, tally.feeds, len(terms), collection, self.workers.count)

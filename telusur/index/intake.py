@@ -7,12 +7,12 @@ from telusur.document import Document
 from telusur.index.inventory import Entry
 from telusur.index.segment import BATCH_CHARACTERS, batches, make_segment
 from telusur.sources import Notice, ReadOptions, SourceFile, read_file
+from telusur.sources.filetypes import COMPRESSED
 
 PARALLEL_FROM = 2_000_000  # in bytes of plain text
 
 _COST_OF_A_FILE = 500
-_SLOW_TO_READ = (".pdf", ".docx", ".xlsx")
-_COMPRESSED = (".gz", ".xz", ".bz2")
+_SLOW_TO_READ = tuple(f".{ending}" for ending in ("pdf", "docx", "xlsx", *COMPRESSED))
 
 
 class Task(NamedTuple):
@@ -45,7 +45,7 @@ def run_task(task: Task) -> Outcome:
 
 def effort(file: SourceFile) -> int:
     """Roughly, as so many bytes of plain text."""
-    return _COST_OF_A_FILE + file.size * (4 if file.name.lower().endswith(_SLOW_TO_READ + _COMPRESSED) else 1)
+    return _COST_OF_A_FILE + file.size * (4 if file.name.lower().endswith(_SLOW_TO_READ) else 1)
 
 
 def document_tasks(documents: Iterable[Document], entry: Entry, options: ReadOptions) -> Iterator[Task]:

@@ -39,7 +39,7 @@ def open_store(folder: Path) -> Store:
         try:
             check_sizes(folder, manifest)
             store = Store(folder, manifest)
-            if sum(entry["size"] for entry in manifest["files"].values()) <= _VERIFIED_ON_OPENING:
+            if store.bytes_on_disk <= _VERIFIED_ON_OPENING:
                 store.verify()
             return store
         except FileNotFoundError as error:
@@ -65,6 +65,7 @@ class Store:
         self.vocabulary = Vocabulary(catalog, self.analyzer)
         self.ids = catalog.strings("ids")
         self.size = len(self.ids)
+        self.bytes_on_disk: int = sum(entry["size"] for entry in manifest["files"].values())
         self.collection = Collection(
             self.size, manifest["counted_words"], catalog["length"], catalog["max_tf"], catalog["log_norm"]
         )

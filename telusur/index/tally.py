@@ -16,7 +16,7 @@ from telusur.index.store import Postings, Store
 from telusur.index.workers import in_threads
 from telusur.models.counts import Collection
 
-_PER_DOCUMENT = ("length", "max_tf", "log_norm")
+PER_DOCUMENT = ("length", "max_tf", "log_norm")
 
 
 class Part(NamedTuple):
@@ -58,7 +58,7 @@ class Tally:
         self.stretches: list[Stretches] = []
 
     def collection(self) -> Collection:
-        length, max_tf, log_norm = (self._columns[name] for name in _PER_DOCUMENT)
+        length, max_tf, log_norm = (self._columns[name] for name in PER_DOCUMENT)
         # A document with no counted word still holds a quoted stop word, whose weight must not divide by zero.
         return Collection(len(length), int(length.sum()), length, np.maximum(max_tf, 1), np.maximum(log_norm, 1))
 

@@ -59,13 +59,13 @@ class Vocabulary:
 
     def spelled_like(self, word: str) -> str | None:
         """The commonest of the words that are the fewest slips of the keyboard away, if any is close."""
-        from rapidfuzz import process
-        from rapidfuzz.distance import OSA
-
         key = word.encode()
         slips = 1 if len(key) < 7 else 2
         if len(key) < 3 or word.isdigit():
             return None
+        from rapidfuzz import process
+        from rapidfuzz.distance import OSA
+
         close = (abs(self._lengths - len(key)) <= slips) & (self.word_terms >= 0)
         numbers = np.flatnonzero(close)
         found = process.extract(key, self.words.several(numbers), scorer=OSA.distance, score_cutoff=slips, limit=None)

@@ -7,7 +7,7 @@ import numpy as np
 from telusur.arrays import Floats
 from telusur.models.base import Model, Operator, Shown, affirmed, largest, smallest
 from telusur.models.counts import Counts, Parameters
-from telusur.models.steps import Step, figure, listed
+from telusur.models.steps import Step, listed
 from telusur.models.weightings import Weighting
 
 
@@ -31,7 +31,7 @@ class Boolean(Model):
 
     def show(self, xs: Sequence[float], op: Operator, s: Parameters) -> Shown:
         if op.name == "not":
-            return Shown("1 − x", f"1 − {figure(xs[0])}")
+            return self.show_negation(xs[0])
         rule, function = ("all operands match", "min") if op.name == "and" else ("any operand matches", "max")
         return Shown(rule, f"{function}({listed('{}', xs, ', ')})")
 

@@ -29,10 +29,6 @@ class Collection(NamedTuple):
     max_tf: Ints
     log_norm: Floats
 
-    def of(self, docs: Ints) -> Collection:
-        """The same collection, with arrays for these documents only."""
-        return Collection(self.size, self.total_length, self.length[docs], self.max_tf[docs], self.log_norm[docs])
-
 
 class Counts:
     """Postings as a formula sees them: one term's, or with `repeats` those of several terms end to end.

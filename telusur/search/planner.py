@@ -18,7 +18,7 @@ from telusur.text.words import words
 
 Resolver = Callable[[tree.Reference], Recalled]
 
-_NAMES = {tree.And: "and", tree.Or: "or", tree.Sum: "sum", tree.Wtd: "wtd"}
+_NAMES = {tree.And: "and", tree.Or: "or"}
 
 
 class Planned(NamedTuple):

@@ -55,6 +55,7 @@ class Columns(NamedTuple):
 
 
 def plain_name(name: str) -> str:
+    """`Query ID`, `query-id` and `query_id` are one name."""
     return "".join(filter(str.isalnum, name.casefold()))
 
 
