@@ -208,3 +208,27 @@ def test_indexing_shows_a_progress_bar_and_a_summary(here):
     prompt = Prompt("index", "a.txt", "-o", "index")
     prompt.see("1 document, 1 term")
     assert b"merging" in prompt.raw
+
+
+def test_a_replay_waits_for_one_key_a_line_though_the_terminal_reports_its_cursor(four, here):
+    (here / "lesson.txt").write_text("citra\nrobot\ngraf\n")
+    prompt = Prompt("replay", "lesson.txt", "--index", four.path, "--step", rows=70)
+    prompt.at("or q to stop")
+    assert b"\x1b[6n" in prompt.raw
+    assert "#2>" not in prompt.text
+    prompt.child.send(" ")
+    prompt.see("#2> robot")
+    prompt.at("or q to stop")
+    prompt.child.send("q")
+    prompt.until(lambda: not prompt.child.isalive())
+    assert "#3>" not in prompt.text
+
+
+def test_the_pager_waits_though_the_terminal_reports_its_cursor():
+    prompt = Prompt(rows=12)
+    prompt.at("#1>")
+    prompt.type(":help all\r", "or q to stop")
+    prompt.type("q", "#1>")
+    assert prompt.raw.count(b"more lines") == 1
+    assert b"Ctrl-D" not in prompt.raw  # from the last line of the help
+    prompt.leave()

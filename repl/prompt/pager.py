@@ -7,6 +7,7 @@ import sys
 
 from prompt_toolkit import PromptSession
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
+from prompt_toolkit.key_binding.bindings.cpr import load_cpr_bindings
 from prompt_toolkit.keys import Keys
 from prompt_toolkit.output import ColorDepth
 from prompt_toolkit.renderer import CPR_Support, Renderer
@@ -38,6 +39,9 @@ def next_key(message: str) -> str:
 
     for key in (Keys.Any, Keys.Enter, Keys.ControlC, Keys.ControlD, Keys.BracketedPaste, Keys.Down, Keys.PageDown):
         bindings.add(key, eager=True)(leave)
+    # The terminal's report of its cursor arrives among the keys, and Keys.Any would take it for one.
+    for report in load_cpr_bindings().bindings:
+        bindings.add(*report.keys, eager=True)(report.handler)
     session: PromptSession[str] = PromptSession(
         [("reverse", f" {message} ")], key_bindings=bindings, erase_when_done=True, color_depth=ColorDepth.MONOCHROME
     )
