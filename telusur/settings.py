@@ -113,7 +113,7 @@ SETTINGS = {
     for setting in (
         _choice("model", "the retrieval model", {name: each.summary for name, each in MODELS.items()}),
         _choice("weighting", "term weights", {name: each.summary for name, each in WEIGHTINGS.items()} | _AUTO),
-        _number("p", "p of an and or an or that has none of its own", 1, math.inf),
+        _number("p", "p of any 'and' or 'or' that has none of its own", 1, math.inf),
         _number("alpha", "least belief in a term that is present", 0, 1),
         _number("beta", "belief in a term that is absent", 0, 1),
         _number("k1", "how slowly BM25's tf saturates", 0, 1000),

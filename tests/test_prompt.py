@@ -28,6 +28,7 @@ from repl.tutorial import LESSONS
         (":help tu", ["tutorial"]),
         (":index ca", [os.path.join("catatan", "")]),
         (":export x.csv --a", ["--all"]),
+        (":index catatan --s", ["--stopwords", "--stems", "--split", "--strict"]),
         ("graf and (KOM", ["komputer", "kompas"]),
         ("wtd(1:#d", ["#dasar"]),
         ("author:al", ["alfa"]),

@@ -111,7 +111,11 @@ def open_(conversation: Conversation, argument: str) -> Reply:
     writes=True,
 )
 def index(conversation: Conversation, argument: str) -> Reply:
-    """It takes the flags of `telusur index`. With no `-o`, the index goes in your Telusur folder."""
+    """With no `-o`, the index goes in your Telusur folder.
+
+    It takes the flags of `telusur index`: `--language en`, `--stopwords FILE`, `--stems FILE`, `--split paragraph`,
+    `--encoding NAME`, `--strict`, `--jobs N`, and a table's columns as `--id`, `--title`, `--text` and `--author`.
+    """
     flags = Flags("index")
     indexing.add_index_arguments(flags, output_required=False)
     arguments = flags.parse_args([argument] if os.path.exists(os.path.expanduser(argument)) else split(argument))

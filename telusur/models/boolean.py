@@ -38,7 +38,7 @@ class Boolean(Model):
 
 class Ranked(Model):
     name = "ranked"
-    summary = "strict logic, ranked: and is the minimum, or the maximum"
+    summary = "strict logic, ranked: 'and' is the minimum, 'or' the maximum"
     zero_without_match = True
 
     def conjunction(self, xs: Sequence[Floats], op: Operator, s: Parameters) -> Floats:

@@ -40,7 +40,7 @@ def show_pnorm(xs: Sequence[float], name: str, p: float) -> Shown:
 
 class PNorm(Model):
     name = "pnorm"
-    summary = "extended Boolean: and and or grow stricter as p grows"
+    summary = "extended Boolean: 'and' and 'or' grow stricter as p grows"
     lists_partial_matches = True
     needs_unit_weights = True
     reads_p = True
