@@ -1,7 +1,8 @@
 """Compressed data that can be read a small piece at a time."""
 
 import threading
-from collections.abc import Iterable
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import zstandard
@@ -62,20 +63,28 @@ class Blocks:
         self._starts = starts.cast("I")
         self._data = data
 
-    def _covering(self, start: int, end: int, size: int) -> bytes:
+    def _unpacked(self, blocks: Iterable[int]) -> bytes:
         starts, data = self._starts, self._data
-        return b"".join([decompress(data[starts[at] : starts[at + 1]]) for at in range(start // size, -(-end // size))])
+        return b"".join([decompress(data[starts[at] : starts[at + 1]]) for at in blocks])
 
     def text(self, start: int, end: int) -> bytes:
         skip = start % TEXT_BLOCK
-        return self._covering(start, end, TEXT_BLOCK)[skip : skip + end - start]
+        return self._unpacked(_covering(start, end, TEXT_BLOCK))[skip : skip + end - start]
 
-    def numbers(self, start: int, end: int) -> Ints:
-        planes = np.frombuffer(self._covering(start, end, NUMBER_BLOCK), np.uint8).reshape(-1, 4, NUMBER_BLOCK)
+    def numbers(self, spans: Sequence[tuple[int, int]]) -> list[Ints]:
+        """The numbers from each start to its end. A block that several spans share is unpacked once."""
+        blocks = sorted({at for span in spans for at in _covering(*span, NUMBER_BLOCK)})
+        planes = np.frombuffer(self._unpacked(blocks), np.uint8).reshape(-1, 4, NUMBER_BLOCK)
         values = planes[:, 3].astype(np.uint32)
         for byte in (2, 1, 0):
             values <<= 8
             values |= planes[:, byte]
-        np.cumsum(values, axis=1, out=values)
-        skip = start % NUMBER_BLOCK
-        return values.reshape(-1)[skip : skip + end - start]
+        values = np.add.accumulate(values, 1, np.uint32, values).reshape(-1)
+        places = [
+            bisect_left(blocks, start // NUMBER_BLOCK) * NUMBER_BLOCK + start % NUMBER_BLOCK for start, _ in spans
+        ]
+        return [values[at : at + end - start] for at, (start, end) in zip(places, spans, strict=True)]
+
+
+def _covering(start: int, end: int, size: int) -> range:
+    return range(start // size, -(-end // size))

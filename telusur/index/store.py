@@ -140,8 +140,7 @@ class Store:
         return found
 
     def positions(self, segment: int, stretches: list[tuple[int, int]]) -> Ints:
-        blocks = self.segment(segment).positions
-        positions = np.concatenate([blocks.numbers(start, end) for start, end in stretches])
+        positions = np.concatenate(self.segment(segment).positions.numbers(stretches))
         positions.sort(kind="stable")  # a merge of sorted runs
         return positions.astype(np.int64)
 
