@@ -54,6 +54,18 @@ def narrowed(values: Ints) -> Ints:
     return values.astype(np.min_scalar_type(int(values.max(initial=0))))
 
 
+def power(x: Floats, p: float) -> Floats:
+    """xᵖ. For a whole p, squaring and multiplying is many times quicker than NumPy's own power."""
+    if p % 1 or not 2 < p < 1 << 16:
+        return x**p
+    result = x.copy()
+    for bit in f"{int(p):b}"[1:]:
+        result *= result
+        if bit == "1":
+            result *= x
+    return result
+
+
 def bar_for_best(values: NDArray[Any], count: int) -> float:
     """A value that `count` of the values reach, and few more. Only the maxima of groups need sorting."""
     groups = 8 * count

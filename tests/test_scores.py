@@ -10,6 +10,7 @@ from plain_engine import WORDS, PlainEngine, random_documents, random_query, ran
 
 import telusur
 from sessions import Session
+from telusur.arrays import power
 from telusur.models.pnorm import pnorm_and, pnorm_or
 from telusur.search import ranking, shortlist
 
@@ -113,21 +114,31 @@ def crowd(tmp_path_factory):
 def test_the_fast_path_equals_the_plain_formula_to_the_last_bit(seed, crowd, monkeypatch):
     (index, words), rng, taken = crowd, random.Random(seed), []
     fast = shortlist.shortlist
+    monkeypatch.setattr(shortlist, "_SAMPLE", [2, 400][seed % 2])
 
     def watched(*arguments):
         taken.append(found := fast(*arguments))
         return found
 
     for _ in range(120):
-        terms = rng.choices([*words, "semua", "zzz", "cit*", '"citra data"'], k=rng.randint(1, 5))
+        terms = rng.choices([*words, "semua", "zzz", "cit*", '"citra data"'], k=rng.choice([1, 2, 3, 4, 5, 70]))
         joint = rng.choice(
-            [" ", " and ", " or ", *(f" {op}<{p}> " for op in ("and", "or") for p in (1, 10, 405, 5000))]
+            [
+                " ",
+                " and ",
+                " or ",
+                " and not ",
+                " or not ",
+                *(f" {op}<{p}> " for op in ("and", "or") for p in (1, 10, 405, 5000)),
+            ]
         )
         query = (
             joint.join(terms)
             if rng.random() < 0.85
             else f"wtd<0.9>({', '.join(f'{rng.random():.3f}:{t}' for t in terms)})"
         )
+        if rng.random() < 0.3:
+            query = written(random_query(rng, 3, 0))
         settings = random_settings(rng) | {"top": rng.choice([1, 10, 100]), "beta": rng.choice([0, 0.4, 0.9, 1])}
         monkeypatch.setattr(ranking, "shortlist", watched)
         quick = index.search(query, **settings)
@@ -136,6 +147,12 @@ def test_the_fast_path_equals_the_plain_formula_to_the_last_bit(seed, crowd, mon
         assert (quick.ids, quick.scores, quick.total) == (plain.ids, plain.scores, plain.total), (query, settings)
         assert [hit.partial for hit in quick] == [hit.partial for hit in plain]
     assert sum(found is not None for found in taken) > 20
+
+
+@pytest.mark.parametrize("p", [1, 1.5, 2, 3, 10, 405, 5000, 65535, 65536])
+def test_powers_by_squaring_agree_with_pythons_own(p):
+    xs = [0.0, 1e-300, 0.3, 0.9999, 1.0]
+    assert power(np.array(xs), p).tolist() == pytest.approx([x**p for x in xs], rel=1e-10, abs=0)
 
 
 def test_p_5000_takes_the_fast_path_and_is_right(crowd):

@@ -142,7 +142,7 @@ class Store:
     def positions(self, segment: int, stretches: list[tuple[int, int]]) -> Ints:
         positions = np.concatenate(self.segment(segment).positions.numbers(stretches))
         positions.sort(kind="stable")  # a merge of sorted runs
-        return positions.astype(np.int64)
+        return positions
 
     def number(self, id: str) -> int:
         number = self.ids.find(id, self.catalog["ids.order"].data)

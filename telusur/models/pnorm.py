@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from telusur.arrays import Floats
+from telusur.arrays import Floats, power
 from telusur.models.base import Model, Operator, Shown, largest, mean, smallest
 from telusur.models.counts import Parameters
 from telusur.models.steps import figure, listed
@@ -17,7 +17,7 @@ def pnorm_or(xs: Sequence[Floats], p: float) -> Floats:
     if p == inf:
         return m
     divisor = np.where(m > 0, m, 1.0)
-    return m * mean([(x / divisor) ** p for x in xs]) ** (1 / p)
+    return m * mean([power(x / divisor, p) for x in xs]) ** (1 / p)
 
 
 def pnorm_and(xs: Sequence[Floats], p: float) -> Floats:
@@ -30,11 +30,11 @@ def show_pnorm(xs: Sequence[float], name: str, p: float) -> Shown:
         function = "min" if name == "and" else "max"
         return Shown(f"{function} x", f"{function}({listed('{}', xs, ', ')})")
     lead, x, operand, m = ("1 − ", "(1 − x)", "(1 − {})", 1 - min(xs)) if name == "and" else ("", "x", "{}", max(xs))
-    power, root = f"^{figure(p)}", f" / {len(xs)})^(1/{figure(p)})"
+    raised, root = f"^{figure(p)}", f" / {len(xs)})^(1/{figure(p)})"
     if m == 0 or m**p > 1e-90:  # within the range of a pocket calculator
-        return Shown(f"{lead}(Σ{x}^p / n)^(1/p)", f"{lead}(({listed(operand + power, xs, ' + ')}){root}")
+        return Shown(f"{lead}(Σ{x}^p / n)^(1/p)", f"{lead}(({listed(operand + raised, xs, ' + ')}){root}")
     factor = operand.format(figure(min(xs) if name == "and" else m))
-    powers = listed(f"({operand}/{factor}){power}", xs, " + ")
+    powers = listed(f"({operand}/{factor}){raised}", xs, " + ")
     return Shown(f"{lead}m × (Σ({x}/m)^p / n)^(1/p), where m is the largest {x}", f"{lead}{factor} × (({powers}){root}")
 
 

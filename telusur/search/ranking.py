@@ -112,7 +112,8 @@ class Ranking:
 
     def top(self, count: int) -> tuple[Listing, int]:
         """The best documents, and how many are listed in all."""
-        if self.excluded is None and (found := shortlist(self.searcher, self.plan, self.settings, count)):
+        found = shortlist(self.searcher, self.plan, self.settings, count) if self.excluded is None else None
+        if found and len(found[0]) * self._width() <= _CELLS:
             docs, total = found
             value, match, _ = Evaluation(self.searcher, docs).run(self)
             return Listing(docs, value, match).best(count), total

@@ -23,6 +23,7 @@ class Searcher:
     def __init__(self, store: Store) -> None:
         self.store = store
         self._postings: Cache[Postings] = Cache(48 * _MEGABYTE)
+        self._positions: Cache[Ints] = Cache(24 * _MEGABYTE)
         self._norms: Cache[Floats] = Cache(16 * _MEGABYTE)
         self.gains: Cache[Any] = Cache(144 * _MEGABYTE)
         self.columns: Cache[Any] = Cache(96 * _MEGABYTE)
@@ -63,7 +64,13 @@ class Searcher:
         needs_all = isinstance(term, Adjacent | Window) and all(len(list(atoms(part))) == 1 for part in term.parts)
 
         def positions(segment: int, atom: Atom) -> Ints:
-            return store.positions(segment, stretches[atom][segment]) if segment in stretches[atom] else NO_INTS
+            if segment not in stretches[atom]:
+                return NO_INTS
+            at = self._positions.get((segment, atom))
+            if at is None:
+                at = store.positions(segment, stretches[atom][segment])
+                self._positions.put((segment, atom), at, at.nbytes)
+            return at.astype(np.int64)
 
         found = []
         for segment in set.intersection(*holders) if needs_all else set.union(*holders):

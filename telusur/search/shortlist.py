@@ -3,24 +3,29 @@
 For a flat query, the score rises with a plain sum of one gain for each term that is present. Those sums are cheap in
 32 bits. Every document whose sum comes within rounding of the best goes on the shortlist, and the model's own formula
 then scores it. So this file decides no score and no order. Where rounding could mislead it, it declines.
+Under a model with strict logic, the matching documents are a shortlist for any query without references.
 """
 
 from collections.abc import Callable, Hashable
+from itertools import islice
 from math import inf
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from telusur.arrays import Floats, Ints, bar_for_best
+from telusur.arrays import Floats, Ints, bar_for_best, power
 from telusur.models.bag import BagModel
 from telusur.models.counts import Counts
-from telusur.search.plan import Bag, Branch, Leaf, Plan
+from telusur.search.logic import matching
+from telusur.search.plan import Bag, Branch, Leaf, Plan, Recalled, ends
 from telusur.search.searcher import Searcher
 from telusur.search.terms import Stem
 from telusur.settings import Settings
 
-_MOST_TERMS = 32  # so that the rounding of a 32-bit sum stays well inside _SLACK
+Sums: TypeAlias = NDArray[np.float32]
+
+_FEW_TERMS = 32  # up to here, the rounding of a 32-bit sum stays well inside _SLACK
 _SLACK = 1e-5
 _LEAST_GAIN = 1e-9  # a smaller one might be lost in a 64-bit score
 _LARGE = 1 << 19  # documents; past this, gains for every document would crowd each other out of the cache
@@ -28,54 +33,84 @@ _SAMPLE = 400  # documents for each hit that is wanted
 
 
 class Form(NamedTuple):
-    """A query as Σ share × gain(term's value). `key` tells one gain function from another."""
+    """A query as Σ share × gain(term's value). `key` tells one gain function from another.
+
+    A `filtered` query does not list every document that holds a term.
+    """
 
     leaves: list[tuple[Leaf, float]]
     key: Hashable = "linear"
     gain: Callable[[Floats], Floats] = lambda x: x
     least: float = _LEAST_GAIN
+    add: np.ufunc = np.add
+    filtered: bool = False
 
 
 class Gains(NamedTuple):
     """One term's gains: for each of `docs`, or for every document if the term is `dense`."""
 
     docs: Ints
-    values: NDArray[np.float32]
+    values: Sums
     least: float
     dense: bool
 
 
 def shortlist(searcher: Searcher, plan: Plan | None, settings: Settings, count: int) -> tuple[Ints, int] | None:
     """Documents that include the best `count`, and the number of listed documents; None if there is no fast way."""
-    form = _form(plan, settings)
-    if form is None or not 0 < len(form.leaves) <= _MOST_TERMS:
+    if plan is None:
         return None
+    form, model = _form(plan, settings), settings._formulas[0]
+    if form and not form.filtered and (terms := _terms(searcher, form, settings)):
+        return _among_holders(_add_up(terms, form, searcher.store.size), terms, count)
+    if model.lists_partial_matches or any(isinstance(end, Recalled) for end, _ in ends(plan)):
+        return None
+    docs = matching(searcher, plan).nonzero()[0]
+    if not model.ranks:
+        return docs[:count], len(docs)
+    if form and len(docs) > _SAMPLE * count and (terms := _terms(searcher, form, settings)):
+        return _nearly_best(docs, _add_up(terms, form, searcher.store.size), count, len(terms)), len(docs)
+    return docs, len(docs)
+
+
+def _terms(searcher: Searcher, form: Form, settings: Settings) -> list[tuple[Gains, float]]:
+    """Each term's gains and share, or none at all if any is too small or too large to be trusted."""
     terms = [(_gains(searcher, leaf, form, settings), share) for leaf, share in form.leaves if leaf.df]
-    if not terms or not all(form.least < gains.least * share < 1e9 for gains, share in terms):
-        return None
-    sums = _add_up(terms, searcher.store.size)
+    least = form.least * max(1, len(form.leaves) / _FEW_TERMS)
+    return terms if all(least < gains.least * share < 1e9 for gains, share in terms) else []
+
+
+def _among_holders(sums: Sums, terms: list[tuple[Gains, float]], count: int) -> tuple[Ints, int]:
+    """For a query that lists every document with any of its terms."""
     held = sums > 0
     total = int(np.count_nonzero(held))
     # Any `count` documents set a bar that the best must reach. Those of a rare term set a high one.
     enough = [gains.docs for gains, _ in terms if len(gains.docs) >= count]
-    if not enough:
-        return held.nonzero()[0], total
-    bar = bar_for_best(sums.take(min(enough, key=len)[: _SAMPLE * count]), count)
-    docs = (sums >= bar * (1 - _SLACK)).nonzero()[0]
-    if len(docs) > 4 * count:
-        near = sums.take(docs)
-        docs = docs[near >= bar_for_best(near, count) * (1 - _SLACK)]
-    return docs, total
+    if enough:
+        held = sums >= _lowered(bar_for_best(sums.take(min(enough, key=len)[: _SAMPLE * count]), count), len(terms))
+    return _nearly_best(held.nonzero()[0], sums, count, len(terms)), total
 
 
-def _add_up(terms: list[tuple[Gains, float]], size: int) -> NDArray[np.float32]:
-    dense = [gains.values if share == 1 else gains.values * share for gains, share in terms if gains.dense]
-    sums = dense[0] + dense[1] if len(dense) > 1 else dense[0].copy() if dense else np.zeros(size, np.float32)
-    for values in dense[2:]:
-        sums += values
+def _nearly_best(docs: Ints, sums: Sums, count: int, terms: int) -> Ints:
+    if len(docs) <= 4 * count:
+        return docs
+    near = sums.take(docs)
+    return docs[near >= _lowered(bar_for_best(near, count), terms)]
+
+
+def _lowered(bar: float, terms: int) -> float:
+    """By several times the rounding that a 32-bit sum of so many terms can gather."""
+    return bar * (1 - _SLACK * max(1, terms / _FEW_TERMS))
+
+
+def _add_up(terms: list[tuple[Gains, float]], form: Form, size: int) -> Sums:
+    dense = (gains.values if share == 1 else gains.values * share for gains, share in terms if gains.dense)
+    first = list(islice(dense, 2))
+    sums: Sums = form.add(*first) if len(first) > 1 else first[0].copy() if first else np.zeros(size, np.float32)
+    for values in dense:
+        form.add(sums, values, out=sums)
     for gains, share in terms:
         if not gains.dense:
-            np.add.at(sums, gains.docs.astype(np.intp), gains.values if share == 1 else gains.values * share)
+            form.add.at(sums, gains.docs.astype(np.intp), gains.values if share == 1 else gains.values * share)
     return sums
 
 
@@ -101,13 +136,13 @@ def _gains(searcher: Searcher, leaf: Leaf, form: Form, s: Settings) -> Gains:
     return gains
 
 
-def _form(plan: Plan | None, s: Settings) -> Form | None:
+def _form(plan: Plan, s: Settings) -> Form | None:
     model = s._formulas[0]
     if isinstance(plan, Bag):
         # The cosine's cap would tie documents that the sums tell apart. Only a term that is not a stem can reach it.
         capped = model.name == "vector" and any(type(term.leaf.term) is not Stem for term in plan.terms)
-        known = model.name in ("bm25", "vector") and plan.any_term and not capped
-        return Form([(term.leaf, term.q) for term in plan.terms]) if known else None
+        known = model.name in ("bm25", "vector") and not capped
+        return Form([(term.leaf, term.q) for term in plan.terms], filtered=not plan.any_term) if known else None
     absent = model.absent(s)
     if model.name not in ("pnorm", "inference", "ranked") or absent > 0.99:
         return None
@@ -130,8 +165,10 @@ def _form(plan: Plan | None, s: Settings) -> Form | None:
         usable = op.name == "and" and absent**n > _LEAST_GAIN
         return Form(leaves, "product", lambda x: np.log(x / absent)) if usable else None
     p = op.p or s.p
-    if model.name == "ranked" or p == inf:
+    if model.name == "ranked":
+        return Form(leaves, add=np.maximum) if op.name == "or" else None
+    if p == inf:
         return None
     if op.name == "and":
-        return Form(leaves, ("and", p), lambda x: 1 - ((1 - x) / (1 - absent)) ** p, _LEAST_GAIN * n * p)
-    return Form(leaves, ("or", p), lambda x: x**p - absent**p, max(1e-30, _LEAST_GAIN * n * p * absent**p))
+        return Form(leaves, ("and", p), lambda x: 1 - power((1 - x) / (1 - absent), p), _LEAST_GAIN * n * p)
+    return Form(leaves, ("or", p), lambda x: power(x, p) - absent**p, max(1e-30, _LEAST_GAIN * n * p * absent**p))

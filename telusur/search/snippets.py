@@ -98,7 +98,7 @@ class Highlighter:
     def _matches(self, text: str, field: str) -> list[Match]:
         if self._wanted.isdisjoint(encoded_words(text)):
             return []
-        located = list(located_words(text))
+        located = located_words(text)
         places: dict[Atom, list[int]] = {}
         for position, (_, _, word) in enumerate(located):
             for atom in self._atoms_of.get(word, ()):

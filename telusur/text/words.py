@@ -3,7 +3,6 @@
 import re
 import string
 import unicodedata
-from collections.abc import Iterator
 from functools import lru_cache
 
 _APOSTROPHES = "'`’‘´ʼʻ′"
@@ -74,13 +73,11 @@ def _character_class(character: str) -> str:
     return plain if plain in (" ", "'") else "w" if plain else "~"
 
 
-def located_words(text: str) -> Iterator[tuple[int, int, str]]:
+def located_words(text: str) -> list[tuple[int, int, str]]:
     """The same words, each with its start and end in the text as it was written."""
     if text.isascii():
-        runs = _ASCII_WORD.finditer(text)
-    else:
-        runs = _CLASSED_WORD.finditer(text.translate({ord(each): _character_class(each) for each in set(text)}))
-    for run in runs:
-        start, end = run.span()
-        for word in words(text[start:end]):
-            yield start, end, word
+        spans = map(re.Match.span, _ASCII_WORD.finditer(text))
+        return [(start, end, word) for (start, end), word in zip(spans, folded(text).decode().split(), strict=True)]
+    classes = text.translate({ord(each): _character_class(each) for each in set(text)})
+    spans = map(re.Match.span, _CLASSED_WORD.finditer(classes))
+    return [(start, end, word) for start, end in spans for word in words(text[start:end])]
