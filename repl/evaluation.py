@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import re
 import warnings
 from typing import TYPE_CHECKING
@@ -158,8 +159,12 @@ def _cutoffs(arguments: argparse.Namespace) -> list[int]:
 
 
 def _plot(evaluation: Evaluation, path: str) -> list[str]:
+    replaced = os.path.exists(os.path.expanduser(path))
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         evaluation.plot(path)
     lacks_glyphs = any("missing from" in str(each.message) for each in caught) and not path.lower().endswith(".svg")
-    return [f"Wrote {path}." + " Its font lacks some letters of a name; an SVG would show them." * lacks_glyphs]
+    return [
+        f"{'Replaced' if replaced else 'Wrote'} {path}."
+        + " Its font lacks some letters of a name; an SVG would show them." * lacks_glyphs
+    ]

@@ -49,7 +49,9 @@ def read_lines(source: str | os.PathLike[str]) -> tuple[list[Line], list[str]]:
         return [Line(entry.line, entry) for entry in recording.entries], recording.warnings
     from telusur.sources.decoding import read_text
 
-    return [Line(line.strip(), None) for line in read_text(path).split("\n") if not is_skipped(line)], []
+    notes: list[str] = []
+    lines = read_text(path, notes=notes).split("\n")
+    return [Line(line.strip(), None) for line in lines if not is_skipped(line)], notes
 
 
 def recorded_index(note: IndexNote) -> Index:

@@ -208,6 +208,7 @@ class Session:
         with self._turn(":mark " + " ".join(f'"{"-" * (not grade)}id:{id}"' for id, grade in grades.items())):
             for id in grades:
                 self.index._store.number(id)
+            self.marks()  # the journal keeps them as they were before this line
             (self._marks or self.index.marks).change(self.query(query)._need, grades)
 
     def unmark(self, ids: Iterable[str], query: int | str | None = None) -> None:

@@ -36,11 +36,14 @@ def build(
     `reading` may hold `id`, `title`, `text` and `author` (columns), `encoding` and `split`.
     """
     from telusur.index.writer import Writer
-    from telusur.sources import ReadOptions
+    from telusur.sources import Notice, ReadOptions
     from telusur.text.analyzer import Analyzer
 
-    analyzer, options = Analyzer.configure(language, stopwords, stems), ReadOptions(**reading)
-    return _opened(path, Writer(_folder(path), strict, jobs, progress).build(sources, analyzer, options))
+    notes: list[str] = []
+    analyzer, options = Analyzer.configure(language, stopwords, stems, notes), ReadOptions(**reading)
+    summary = Writer(_folder(path), strict, jobs, progress).build(sources, analyzer, options)
+    summary.notices[:0] = [Notice("info", "", note) for note in notes]
+    return _opened(path, summary)
 
 
 def update(

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from repl.commands.helping import SYNTAX
+from repl.places import open_index
 from repl.registry import commands
 from repl.render.screen import Screen
 from repl.render.terminal import Terminal
@@ -205,3 +206,29 @@ def test_any_text_gets_a_reply(four, talk):
         assert_answers(conversation, line)
 
     check()
+
+
+def test_a_list_or_script_that_is_not_utf8_is_read_with_a_note(here, four, talk):
+    (here / "a.txt").write_text("kopi café", encoding="utf-8")
+    (here / "stop.txt").write_text("café\n", encoding="cp1252")
+    (here / "stems.txt").write_text("cafés café\n", encoding="cp1252")
+    say = talk(four)
+    notes = " ".join(say(":index a.txt --stopwords stop.txt --stems stems.txt")["notes"])
+    assert "stop.txt is not UTF-8" in notes
+    assert "stems.txt is not UTF-8" in notes
+    assert say(":term café")["is_stopword"]
+    assert "stop.txt is not UTF-8" in " ".join(say(":replay stop.txt")["notes"])
+
+
+def test_an_update_speaks_of_earlier_queries_only_if_the_index_changed(here, four, talk):
+    (here / "a.txt").write_text("kopi", encoding="utf-8")
+    say = talk(four)
+    assert say(":index a.txt", "kopi", ":update")["notes"] == []
+    (here / "a.txt").write_text("kopi susu", encoding="utf-8")
+    assert "Earlier queries" in say(":update")["notes"][-1]
+
+
+def test_a_plot_says_when_it_replaces_a_file(here, talk):
+    say = talk(open_index("sample"))
+    assert say(":eval --plot c.svg")["notes"][-1] == "Wrote c.svg."
+    assert say(":eval --plot c.svg")["notes"][-1] == "Replaced c.svg."

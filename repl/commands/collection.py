@@ -85,11 +85,12 @@ def stats(conversation: Conversation, argument: str) -> Reply:
 
 
 def _switch(conversation: Conversation, index: telusur.Index, reply: Reply) -> Reply:
+    changed = index.fingerprint != conversation.session.index.fingerprint
     conversation.session.open(index)
     conversation.view.leads = []
     if not conversation.replaying:
         remember(index)
-    if conversation.session.queries:
+    if changed and conversation.session.queries:
         reply.notes.append("Earlier queries keep their numbers and settings, and are now asked of this index.")
     return reply
 

@@ -50,7 +50,6 @@ def mark(conversation: Conversation, argument: str) -> Reply:
     if both := set(relevant) & set(not_relevant):
         raise QueryError(f"{min(both)} is given as both relevant and not. Give it once; nothing was marked.")
     if found:
-        conversation.session.marks()  # the journal keeps them as they were before this line
         conversation.session.mark(relevant, not_relevant, number)
     return _marks_reply(conversation, "")
 

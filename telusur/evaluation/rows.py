@@ -10,7 +10,6 @@ from typing import NamedTuple
 from telusur.errors import SourceError
 from telusur.sources.columns import plain_name
 from telusur.sources.decoding import printable_path, read_text
-from telusur.sources.notices import Notes
 
 _SEPARATOR_LINE = re.compile(r'\A"?sep=.?"?[ \t]*$', re.MULTILINE)  # Excel's hint
 _COMMENT = re.compile(r"^(?:#(?:[ #].*)?|// .*|```\w*)$", re.MULTILINE)
@@ -24,12 +23,7 @@ class Row(NamedTuple):
 def read_file(path: str | os.PathLike[str]) -> tuple[str, str, list[str]]:
     """The file's name and text, and a note if its encoding had to be guessed."""
     name, notes = printable_path(os.path.basename(path)), list[str]()
-    text = read_text(os.path.expanduser(path), notes=(decoding := Notes(name)))
-    guessed = (
-        f"{name} is not UTF-8, so it was read as cp1252. If it has letters that are not Western, save it as UTF-8."
-    )
-    decoding.send(lambda notice: notes.append(guessed))
-    return name, text, notes
+    return name, read_text(os.path.expanduser(path), notes=notes), notes
 
 
 def without_comments(text: str) -> str:

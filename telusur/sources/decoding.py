@@ -175,8 +175,8 @@ def _stated(blocks: Iterable[bytes], encoding: str, notes: Notes) -> Iterator[st
     yield decode(b"", True)
 
 
-def read_text(path: str | os.PathLike[str], encoding: str | None = None, notes: Notes | None = None) -> str:
-    """The text of a file such as a list of topics or stop words, with LF line ends."""
+def read_text(path: str | os.PathLike[str], encoding: str | None = None, notes: list[str] | None = None) -> str:
+    """The text of a file such as a list of topics or stop words, with LF line ends. `notes` is told of a guess."""
     if encoding is not None:
         check_encoding(encoding)
     name = printable_path(os.fspath(path))
@@ -199,7 +199,10 @@ def read_text(path: str | os.PathLike[str], encoding: str | None = None, notes: 
             data.decode(chosen)
         except UnicodeError:
             raise SourceError(f"{name} is not valid {chosen}. Save it as UTF-8.") from None
-    text = decode_whole(bytes(data), chosen, notes or Notes(name))
+    text = decode_whole(bytes(data), chosen, decoding := Notes(name))
+    if notes is not None:
+        guessed = "is not UTF-8, so it was read as cp1252. If it has letters that are not Western, save it as UTF-8."
+        decoding.send(lambda notice: notes.append(f"{os.path.basename(name)} {guessed}"))
     if is_binary(text[:2048]):
         raise SourceError(f"{name} is not a text file. Save it as plain text in UTF-8.")
     return text

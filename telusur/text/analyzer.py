@@ -27,14 +27,19 @@ class Analyzer:
 
     @classmethod
     def configure(
-        cls, language: str, stopwords: str | PathLike[str] | None = None, stems: str | PathLike[str] | None = None
+        cls,
+        language: str,
+        stopwords: str | PathLike[str] | None = None,
+        stems: str | PathLike[str] | None = None,
+        notes: list[str] | None = None,
     ) -> Analyzer:
+        """`notes` is told if the encoding of a list had to be guessed."""
         if language not in LANGUAGES:
             raise SettingError(unknown("language", language, LANGUAGES))
         shipped = LANGUAGES[language]
         corrections = _read_corrections(shipped.corrections) if shipped.corrections else {}
         if stems is not None:
-            corrections |= _read_corrections(Path(stems))
+            corrections |= _read_corrections(Path(stems), notes)
         if stopwords is None:
             source, listed = ("built-in", read_stopwords(shipped.stopwords)) if shipped.stopwords else ("none", [])
         elif stopwords == "none":
@@ -42,7 +47,7 @@ class Analyzer:
         elif stopwords == "sastrawi":
             source, listed = "sastrawi", _sastrawi_stopwords()
         elif Path(stopwords).exists():
-            source, listed = Path(stopwords).name, read_stopwords(Path(stopwords))
+            source, listed = Path(stopwords).name, read_stopwords(Path(stopwords), notes)
         else:
             raise SettingError(f"There is no stop list '{stopwords}'. Give sastrawi, none, or a file of words.")
         return cls(language, source, frozenset(listed), corrections)
@@ -67,21 +72,21 @@ class Analyzer:
         return cls(data["language"], data["stopword_source"], frozenset(data["stopwords"]), data["corrections"])
 
 
-def _lines(path: Path) -> Iterator[tuple[int, str]]:
+def _lines(path: Path, notes: list[str] | None) -> Iterator[tuple[int, str]]:
     from telusur.sources.decoding import read_text
 
-    for number, line in enumerate(read_text(path).split("\n"), 1):
+    for number, line in enumerate(read_text(path, notes=notes).split("\n"), 1):
         if content := line.partition("#")[0].strip():
             yield number, content
 
 
-def read_stopwords(path: Path) -> list[str]:
-    return [word for _, line in _lines(path) for word in words(line)]
+def read_stopwords(path: Path, notes: list[str] | None = None) -> list[str]:
+    return [word for _, line in _lines(path, notes) for word in words(line)]
 
 
-def _read_corrections(path: Path) -> dict[str, str]:
+def _read_corrections(path: Path, notes: list[str] | None = None) -> dict[str, str]:
     corrections = {}
-    for number, line in _lines(path):
+    for number, line in _lines(path, notes):
         pair = words(line)
         if len(pair) != 2:
             raise SourceError(
