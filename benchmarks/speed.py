@@ -35,6 +35,8 @@ QUERY_KINDS = {
     "`vector`": ("vector", " "),
     "`bm25`, `and`": ("bm25", " and "),
     "`ranked`, `or`": ("ranked", " or "),
+    "`boolean`, `and`": ("boolean", " and "),
+    "`pnorm`, `and not`": ("pnorm", " and not "),
 }
 BUILDS = 3
 

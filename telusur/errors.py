@@ -1,6 +1,9 @@
 """The errors that bad input raises. Each message names the cause and the way out."""
 
 from collections.abc import Iterable
+from itertools import islice
+
+_EXAMPLES = 5
 
 
 class TelusurError(Exception):
@@ -29,6 +32,12 @@ class SourceError(TelusurError):
 
 class StorageError(TelusurError):
     """An index, session or marks file that is missing, damaged, too new, locked or unwritable."""
+
+
+def some(examples: Iterable[str], length: int = 60) -> str:
+    """The first few examples for a message, each cut to `length`."""
+    shown = [each[:length] for each in islice(examples, _EXAMPLES + 1)]
+    return ", ".join(shown[:_EXAMPLES]) + (", ..." if len(shown) > _EXAMPLES else "")
 
 
 def nearest(word: str, choices: Iterable[str]) -> str | None:

@@ -7,9 +7,9 @@ from numbers import Integral
 from typing import TypeAlias
 
 from telusur.api import Index
-from telusur.errors import SettingError, SourceError
+from telusur.errors import SettingError, SourceError, some
 from telusur.evaluation.learning import LeaveOneOut, Marked
-from telusur.evaluation.matching import Matched, match, some
+from telusur.evaluation.matching import Matched, match
 from telusur.evaluation.outcome import Evaluation, SystemResult
 from telusur.evaluation.qrels import as_qrels
 from telusur.evaluation.runfiles import run_paths

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from telusur.evaluation.matching import Question, some
+from telusur.errors import some
+from telusur.evaluation.matching import Question
 from telusur.search.links import Judgments
 from telusur.text.words import words
 

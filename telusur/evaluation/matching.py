@@ -2,17 +2,14 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from functools import cache
-from itertools import islice
 from typing import NamedTuple
 from unicodedata import normalize
 
 from telusur.api import Index
-from telusur.errors import SourceError
+from telusur.errors import SourceError, some
 from telusur.evaluation.qrels import Qrels
 from telusur.evaluation.topics import Topics
 from telusur.trec import trec_id
-
-_EXAMPLES = 5
 
 
 class Question(NamedTuple):
@@ -29,11 +26,6 @@ class Matched(NamedTuple):
     questions: list[Question]
     grades: dict[str, dict[str, int]]
     notes: list[str]
-
-
-def some(ids: Iterable[str]) -> str:
-    shown = [id[:60] for id in islice(ids, _EXAMPLES + 1)]
-    return ", ".join(shown[:_EXAMPLES]) + (", ..." if len(shown) > _EXAMPLES else "")
 
 
 def _loose(id: str) -> str:

@@ -8,9 +8,9 @@ from statistics import fmean
 
 from grammar import unparse
 from telusur.api import Index
-from telusur.errors import QueryError, SourceError
+from telusur.errors import QueryError, SourceError, some
 from telusur.evaluation.learning import LeaveOneOut, Marked
-from telusur.evaluation.matching import Matched, Question, some
+from telusur.evaluation.matching import Matched, Question
 from telusur.evaluation.measures import RECALL_LEVELS, TopicScores, score_topic
 from telusur.evaluation.outcome import SystemResult
 from telusur.evaluation.runfiles import run_writer

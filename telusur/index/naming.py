@@ -6,11 +6,12 @@ from itertools import count
 import numpy as np
 
 from telusur.arrays import Ints
+from telusur.errors import some
 from telusur.index.datawriter import DataWriter
 from telusur.index.segment import Segment
 from telusur.sources import Notice
 
-_EXAMPLES = 5
+_EXAMPLE_LENGTH = 500  # an id may be a long path
 
 
 def write_names(catalog: DataWriter, segments: list[Segment], slots: Ints, report: Callable[[Notice], None]) -> int:
@@ -36,10 +37,6 @@ def write_names(catalog: DataWriter, segments: list[Segment], slots: Ints, repor
     return len(pairs)
 
 
-def _some(examples: list[str]) -> str:
-    return ", ".join(examples[:_EXAMPLES]) + (", ..." if len(examples) > _EXAMPLES else "")
-
-
 def _rename_duplicates(ids: list[str], report: Callable[[Notice], None]) -> None:
     taken = set(ids)
     copies: dict[str, int] = {}
@@ -51,7 +48,9 @@ def _rename_duplicates(ids: list[str], report: Callable[[Notice], None]) -> None
             ids[number] = f"{id}~{copy}"
             taken.add(ids[number])
             renamed.append(f"{id} as {ids[number]}")
-    message = f"Duplicate ids: {len(renamed):,}. Each document is kept, under a new id: {_some(renamed)}"
+    message = (
+        f"Duplicate ids: {len(renamed):,}. Each document is kept, under a new id: {some(renamed, _EXAMPLE_LENGTH)}"
+    )
     report(Notice("warning", "", message))
 
 
@@ -69,6 +68,6 @@ def _resolve(ids: list[str], slots: Ints, slot_links: dict[int, list[str]], repo
                 reached.add(found)
                 pairs += (number, found)
     if unknown:
-        examples = _some(list(dict.fromkeys(unknown)))
+        examples = some(dict.fromkeys(unknown), _EXAMPLE_LENGTH)
         report(Notice("info", "", f"Links to documents that are not in the index: {len(unknown):,} ({examples})"))
     return np.array(pairs, np.uint32).reshape(-1, 2)

@@ -21,6 +21,7 @@ from telusur.index.summary import Progress, Summary
 from telusur.index.transaction import Transaction, transaction
 from telusur.index.workers import Workers, cores
 from telusur.sources import Notice, ReadOptions, SourceFile, find_files, read_records
+from telusur.sources.walk import nested
 from telusur.text.analyzer import Analyzer
 from telusur.text.languages import installation_warning
 
@@ -122,7 +123,7 @@ class Writer:
     def _survey(self, path: str, earlier: Earlier | None) -> Source:
         summary = self._summary
         found = list(find_files(Path(path), self.folder, summary.notices.append))
-        seen = {file.path for other, files in self._seen.items() if _overlap(path, other) for file in files}
+        seen = {file.path for other, files in self._seen.items() if nested(path, other) for file in files}
         files = self._seen[path] = [file for file in found if file.path not in seen] if seen else found
         if len(files) < len(found):
             summary.notices.append(Notice("info", path, "Files that an earlier source holds too were read only once."))
@@ -159,10 +160,6 @@ class Writer:
         self._summary.notices = list(dict.fromkeys(self._summary.notices))
         self._summary.seconds = time.perf_counter() - self._started
         return self._summary
-
-
-def _overlap(one: str, other: str) -> bool:
-    return one.startswith(other) or other.startswith(one)
 
 
 def _sort_out(given: Sources) -> tuple[list[str], Iterable[Record] | None]:

@@ -62,7 +62,7 @@ def _walk(root: str, skip: str | None, report: Report) -> Iterator[SourceFile]:
                 yield found
             elif (real := os.path.realpath(found.path)) == skip:
                 continue
-            elif real in visited or (os.path.islink(found.path) and _nested(real, real_root)):
+            elif real in visited or (os.path.islink(found.path) and nested(real, real_root)):
                 report(Notice("info", found.name, "Links that lead back to the indexed folder are not followed."))
             else:
                 visited.add(real)
@@ -72,7 +72,8 @@ def _walk(root: str, skip: str | None, report: Report) -> Iterator[SourceFile]:
             stack.pop()
 
 
-def _nested(one: str, other: str) -> bool:
+def nested(one: str, other: str) -> bool:
+    """Whether either path is the other, or lies inside it."""
     one, other = os.path.join(one, ""), os.path.join(other, "")
     return one.startswith(other) or other.startswith(one)
 
