@@ -41,7 +41,7 @@ class Form(NamedTuple):
     leaves: list[tuple[Leaf, float]]
     key: Hashable = "linear"
     gain: Callable[[Floats], Floats] = lambda x: x
-    least: float = _LEAST_GAIN
+    least: float | None = None  # the smallest gain that shows in the score, if not the usual one
     add: np.ufunc = np.add
     filtered: bool = False
 
@@ -75,7 +75,7 @@ def shortlist(searcher: Searcher, plan: Plan | None, settings: Settings, count: 
 def _terms(searcher: Searcher, form: Form, settings: Settings) -> list[tuple[Gains, float]]:
     """Each term's gains and share, or none at all if any is too small or too large to be trusted."""
     terms = [(_gains(searcher, leaf, form, settings), share) for leaf, share in form.leaves if leaf.df]
-    least = form.least * max(1, len(form.leaves) / _FEW_TERMS)
+    least = form.least or _LEAST_GAIN * max(1, len(form.leaves) / _FEW_TERMS)
     return terms if all(least < gains.least * share < 1e9 for gains, share in terms) else []
 
 
