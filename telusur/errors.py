@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from itertools import islice
 
-_EXAMPLES = 5
-
 
 class TelusurError(Exception):
     """The base of every error that Telusur raises on purpose."""
@@ -34,10 +32,10 @@ class StorageError(TelusurError):
     """An index, session or marks file that is missing, damaged, too new, locked or unwritable."""
 
 
-def some(examples: Iterable[str], length: int = 60) -> str:
-    """The first few examples for a message, each cut to `length`."""
-    shown = [each[:length] for each in islice(examples, _EXAMPLES + 1)]
-    return ", ".join(shown[:_EXAMPLES]) + (", ..." if len(shown) > _EXAMPLES else "")
+def some(examples: Iterable[str], length: int | None = 60, most: int = 5) -> str:
+    """The first few examples for a message, each cut to any `length`."""
+    shown = [each[:length] for each in islice(examples, most + 1)]
+    return ", ".join(shown[:most]) + (", ..." if len(shown) > most else "")
 
 
 def nearest(word: str, choices: Iterable[str]) -> str | None:

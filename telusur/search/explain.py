@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from grammar import operator_text
+from telusur.errors import some
 from telusur.models import MODELS
 from telusur.models.bag import BagModel
 from telusur.models.base import Model, total
@@ -87,7 +88,7 @@ class Explainer:
         table = self._searcher.store.vocabulary.words
         forms = {table[number] for atom in atoms(leaf.term) for number in self._searcher.words(atom).tolist()}
         found = [f"{word} ×{times}" for word, times in self._words.most_common() if word in forms]
-        written = f"written {', '.join(found[:6])}{', ...' * (len(found) > 6)}"
+        written = f"written {some(found, length=None, most=6)}"
         if isinstance(leaf.term, Stem):
             return f"{_stems(leaf)}; {written}"
         return _stems(leaf) or (written if found and leaf.label.endswith("*") else "")
@@ -166,8 +167,7 @@ class Explainer:
         if plan is None:
             return "the query has only stop words"
         self._evaluation.run(self._ranking)
-        reasons = list(dict.fromkeys(self._causes(plan)))
-        return ", ".join(reasons[:8]) + ", ..." * (len(reasons) > 8)
+        return some(dict.fromkeys(self._causes(plan)), length=None, most=8)
 
     def _causes(self, node: Plan) -> Iterator[str]:
         """The ends that decide a node's truth."""

@@ -112,7 +112,9 @@ class Ranking:
 
     def top(self, count: int) -> tuple[Listing, int]:
         """The best documents, and how many are listed in all."""
-        found = shortlist(self.searcher, self.plan, self.settings, count) if self.excluded is None else None
+        found = None
+        if self.plan is not None and not self.references and self.excluded is None:
+            found = shortlist(self.searcher, self.plan, self.settings, count)
         if found and len(found[0]) * self._width() <= _CELLS:
             docs, total = found
             value, match, _ = Evaluation(self.searcher, docs).run(self)

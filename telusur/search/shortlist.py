@@ -18,7 +18,7 @@ from telusur.arrays import Floats, Ints, bar_for_best, power
 from telusur.models.bag import BagModel
 from telusur.models.counts import Counts
 from telusur.search.logic import matching
-from telusur.search.plan import Bag, Branch, Leaf, Plan, Recalled, ends
+from telusur.search.plan import Bag, Branch, Leaf, Plan
 from telusur.search.searcher import Searcher
 from telusur.search.terms import Stem
 from telusur.settings import Settings
@@ -55,19 +55,20 @@ class Gains(NamedTuple):
     dense: bool
 
 
-def shortlist(searcher: Searcher, plan: Plan | None, settings: Settings, count: int) -> tuple[Ints, int] | None:
-    """Documents that include the best `count`, and the number of listed documents; None if there is no fast way."""
-    if plan is None:
-        return None
+def shortlist(searcher: Searcher, plan: Plan, settings: Settings, count: int) -> tuple[Ints, int] | None:
+    """Documents that include the best `count`, and the number of listed documents; None if there is no fast way.
+
+    The plan has no references.
+    """
     form, model = _form(plan, settings), settings._formulas[0]
     if form and not form.filtered and (terms := _terms(searcher, form, settings)):
         return _among_holders(_add_up(terms, form, searcher.store.size), terms, count)
-    if model.lists_partial_matches or any(isinstance(end, Recalled) for end, _ in ends(plan)):
+    if model.lists_partial_matches:
         return None
     docs = matching(searcher, plan).nonzero()[0]
     if not model.ranks:
         return docs[:count], len(docs)
-    if form and len(docs) > _SAMPLE * count and (terms := _terms(searcher, form, settings)):
+    if form and form.filtered and len(docs) > _SAMPLE * count and (terms := _terms(searcher, form, settings)):
         return _nearly_best(docs, _add_up(terms, form, searcher.store.size), count, len(terms)), len(docs)
     return docs, len(docs)
 
@@ -75,7 +76,7 @@ def shortlist(searcher: Searcher, plan: Plan | None, settings: Settings, count: 
 def _terms(searcher: Searcher, form: Form, settings: Settings) -> list[tuple[Gains, float]]:
     """Each term's gains and share, or none at all if any is too small or too large to be trusted."""
     terms = [(_gains(searcher, leaf, form, settings), share) for leaf, share in form.leaves if leaf.df]
-    least = form.least or _LEAST_GAIN * max(1, len(form.leaves) / _FEW_TERMS)
+    least = form.least or _LEAST_GAIN * _rounding(len(form.leaves))
     return terms if all(least < gains.least * share < 1e9 for gains, share in terms) else []
 
 
@@ -97,9 +98,13 @@ def _nearly_best(docs: Ints, sums: Sums, count: int, terms: int) -> Ints:
     return docs[near >= _lowered(bar_for_best(near, count), terms)]
 
 
+def _rounding(terms: int) -> float:
+    """How much more rounding a sum of so many terms can gather than a sum of a few."""
+    return max(1, terms / _FEW_TERMS)
+
+
 def _lowered(bar: float, terms: int) -> float:
-    """By several times the rounding that a 32-bit sum of so many terms can gather."""
-    return bar * (1 - _SLACK * max(1, terms / _FEW_TERMS))
+    return bar * (1 - _SLACK * _rounding(terms))
 
 
 def _add_up(terms: list[tuple[Gains, float]], form: Form, size: int) -> Sums:
