@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from sessions.journal import read_session
+from sessions.state import queries_left
 from telusur.errors import SettingError, StorageError, nearest
 from telusur.home import home
 
@@ -84,7 +85,7 @@ def describe(name: str) -> Saved:
         entries = read_session(path).entries
     except StorageError as error:
         return Saved(name, path, modified, 0, "", str(error))
-    queries = sum(event["do"] == "ask" for entry in entries for event in entry.events)
+    queries = queries_left(event for entry in entries for event in entry.events)
     return Saved(name, path, modified, queries, entries[-1].index.path if entries else "", "")
 
 

@@ -1,7 +1,7 @@
 """What a conversation knows, and the four events that change it: ask, set, name and undo."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from sessions.history import History, Query
@@ -67,3 +67,14 @@ class State:
             case _:
                 self.undo()
         return None
+
+
+def queries_left(events: Iterable[Mapping[str, Any]]) -> int:
+    """How many queries a State would hold after these events. It needs no index."""
+    undoable: list[str] = []
+    for event in events:
+        if event["do"] == "undo":
+            del undoable[-1:]
+        elif event["do"] != "name":
+            undoable.append(event["do"])
+    return undoable.count("ask")

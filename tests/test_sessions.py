@@ -211,3 +211,9 @@ def test_what_a_program_does_replays_as_commands(sample, cli):
         session.unmark(["S01"], 1)
     assert "as it was recorded" in cli("replay", "uji", "--check").stdout
     assert not any(each.changes for each in sessions.replay("uji"))
+
+
+def test_the_list_of_sessions_leaves_out_queries_that_were_taken_back(four, talk):
+    say = talk(four, "uji")
+    say("citra", "graf", ":set p 5", ":undo", "robot", ":name 1 dasar", ":undo")
+    assert [each["queries"] for each in say(":sessions")["sessions"]] == [2]
