@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -208,13 +208,16 @@ class Session:
         with self._turn(":mark " + " ".join(f'"{"-" * (not grade)}id:{id}"' for id, grade in grades.items())):
             for id in grades:
                 self.index._store.number(id)
-            self.marks()  # the journal keeps them as they were before this line
-            (self._marks or self.index.marks).change(self.query(query)._need, grades)
+            self._change_marks(query, grades)
 
     def unmark(self, ids: Iterable[str], query: int | str | None = None) -> None:
         grades = dict.fromkeys(ids)
         with self._turn(":unmark " + " ".join(f'"id:{id}"' for id in grades)):
-            (self._marks or self.index.marks).change(self.query(query)._need, grades)
+            self._change_marks(query, grades)
+
+    def _change_marks(self, query: int | str | None, grades: Mapping[str, int | None]) -> None:
+        self.marks()  # the journal keeps them as they were before this line
+        (self._marks or self.index.marks).change(self.query(query)._need, grades)
 
     def suggest(self, count: int = 10, query: int | str | None = None) -> list[Suggestion]:
         """Terms from the query's marked documents, or else from its top ones."""

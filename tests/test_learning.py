@@ -147,3 +147,13 @@ def test_refine_prints_the_query_that_it_asks_and_expand_does_the_same(model, ma
 def test_suggestions_follow_the_marks(make, talk):
     say = talk(make(TOPICAL))
     assert [term["word"] for term in say("citra", ":mark a -b", ":suggest")["terms"]] == ["satelit", "pengolahan"]
+
+
+def test_a_mark_removed_by_a_program_replays_as_it_went(linked, talk):
+    talk(linked)("citra", ":mark a b")
+    say = talk(linked, "uji")
+    say("citra")
+    say.conversation.session.unmark(["a"])
+    say.close()
+    reply = talk(linked)(":replay uji")["replies"][-1]
+    assert (reply["marks"], reply["notes"]) == ({"b": 1}, ["In a replay, marks are not stored."])
