@@ -101,7 +101,7 @@ def _open(arguments: Arguments, console: Console) -> int:
 
             return converse(conversation, console)
         failed = False
-        for line in _input_lines():
+        for line in _input_lines(console):
             if not is_skipped(line):
                 failed |= not conversation.deliver(conversation.run(line), console.show)
                 console.warn(*conversation.warnings())
@@ -110,11 +110,11 @@ def _open(arguments: Arguments, console: Console) -> int:
         return int(failed)
 
 
-def _input_lines() -> Iterator[str]:
+def _input_lines(console: Console) -> Iterator[str]:
     """Each line as it arrives, so that a program can converse through two pipes."""
     if sys.stdin is None:
         return
-    stream = sys.stdin.buffer
+    stream, warned = sys.stdin.buffer, False
     for raw in stream:
         if raw.startswith((b"\xff\xfe", b"\xfe\xff")):  # as Windows PowerShell saves text
             yield from (raw + stream.read()).decode("utf-16", "replace").splitlines()
@@ -123,6 +123,9 @@ def _input_lines() -> Iterator[str]:
             text = raw.decode("utf-8-sig")
         except UnicodeDecodeError:
             text = raw.decode("cp1252", "replace")
+            if not warned:
+                console.warn("Input that is not UTF-8 is read as cp1252. If letters look wrong, send it as UTF-8.")
+                warned = True
         yield from text.rstrip("\r\n").split("\r")
 
 

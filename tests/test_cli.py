@@ -96,3 +96,10 @@ def test_a_search_loads_no_library_that_it_does_not_need(sample):
     )
     done = subprocess.run([sys.executable, "-c", script, sample.path], capture_output=True, check=True)
     assert done.stdout.splitlines()[-1] == b"set()"
+
+
+def test_a_pipe_says_once_that_it_guessed_an_encoding(four, cli):
+    assert cli("open", four.path, lines="café\n").stderr == ""
+    done = cli("open", four.path, "--format", "json", lines="café\nnaïve\n".encode("cp1252"))
+    assert [reply["query"] for reply in done.replies] == ["café", "naïve"]
+    assert done.stderr.count("cp1252") == 1
